@@ -1,0 +1,1 @@
+"""Verdicts, run-to-run comparison and solver ranking, all from stored records."""

@@ -1,0 +1,94 @@
+"""Find solvers and problems by name: built in, from plugin files, or from installed packages."""
+
+import hashlib
+import importlib.util
+import pkgutil
+import sys
+from collections.abc import Mapping
+from functools import cache
+from importlib import import_module, metadata
+from pathlib import Path
+from typing import TypeVar
+
+from pcbench.core import registry
+from pcbench.core.errors import InputError, describe, unknown
+from pcbench.core.registry import ProblemSpec, SolverSpec, Spec
+
+ENTRY_POINT_GROUP = "pcbench.plugins"
+
+AnySpec = TypeVar("AnySpec", bound=Spec)
+
+
+def find_solver(name: str) -> SolverSpec:
+    _load_builtins("solvers")
+    return _find("solver", name, registry.SOLVERS)
+
+
+def find_problem(name: str) -> ProblemSpec:
+    _load_builtins("problems")
+    return _find("problem", name, registry.PROBLEMS)
+
+
+def load_everything() -> list[str]:
+    """Fill the registry. Returns a line for each installed plugin that failed to load."""
+    _load_builtins("solvers")
+    _load_builtins("problems")
+    return _load_installed()
+
+
+@cache
+def load_plugin(path: Path) -> tuple[Path, ...]:
+    """Run a plugin file once. Returns it with the modules it imported from its own folder."""
+    _load_builtins("solvers")
+    _load_builtins("problems")
+    path = path.resolve()
+    # A name of its own keeps a plugin called random.py from replacing the real one.
+    name = f"pcbench_plugin_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
+    spec = importlib.util.spec_from_file_location(name, path)
+    if not path.is_file() or spec is None:
+        raise InputError(f"plugin {path} is not a Python file that exists")
+    before = set(sys.modules)
+    sys.path.append(str(path.parent))
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    try:
+        # Compiled here, since a cached .pyc can miss an edit made within the same second.
+        exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"plugin {path.name} failed to load: {describe(error)}") from None
+    beside = {
+        Path(file).resolve()
+        for new in set(sys.modules) - before
+        if (file := getattr(sys.modules[new], "__file__", None))
+        and Path(file).resolve().is_relative_to(path.parent)
+        and Path(file).resolve().relative_to(path.parent).parts[0].removesuffix(".py")
+        == new.partition(".")[0]
+    }
+    return (path, *sorted(beside - {path}))
+
+
+def _find(kind: str, name: str, table: Mapping[str, AnySpec]) -> AnySpec:
+    key = registry.normal_name(str(name))
+    broken = [] if key in table else load_everything()
+    if key not in table:
+        names = [spec.name for spec in table.values()]
+        raise InputError("; also, ".join([unknown(kind, name, names), *broken]))
+    return table[key]
+
+
+@cache
+def _load_builtins(kind: str) -> None:
+    """Import each module of the package; subpackages register theirs, or stay unloaded."""
+    package = import_module(f"pcbench.{kind}")
+    for module in pkgutil.iter_modules(package.__path__):
+        import_module(f"{package.__name__}.{module.name}")
+
+
+@cache
+def _load_installed() -> list[str]:
+    broken = []
+    for entry in metadata.entry_points(group=ENTRY_POINT_GROUP):
+        try:
+            entry.load()
+        except Exception as error:  # one broken package must not take the others down
+            broken.append(f"the installed plugin {entry.name!r} failed to load: {describe(error)}")
+    return broken

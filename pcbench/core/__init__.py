@@ -1,0 +1,1 @@
+"""Problem types, sets, the solve loop and the judge."""

@@ -1,0 +1,52 @@
+"""Proofs that a linear problem on a box has no solution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pcbench.core.arrays import Vector, norm_inf
+from pcbench.core.problem import LCP, Problem
+from pcbench.core.qp import QP
+from pcbench.core.sets import Box
+
+# An entry of Mᵀd counts as zero if its terms cancel to this share: the proof is then exact for
+# a matrix whose entries differ from M's by no more than that.
+CANCELLATION = 1e-12
+MARGIN = 1e-9
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """What a solver returns to claim infeasibility: a direction d in which the box is endless.
+
+    A solution has dᵀF(x) ≥ 0, so there is none if dᵀF < 0 on the whole box (Farkas).
+    """
+
+    direction: Vector
+
+
+def checked_direction(problem: Problem, certificate: Certificate) -> Vector | None:
+    """The certificate's direction, cleaned and scaled, if it proves that no solution exists."""
+    if not isinstance(problem, LCP) or not isinstance(problem.domain, Box):
+        return None
+    lower, upper = problem.lower, problem.upper
+    d: Vector = np.clip(
+        certificate.direction,
+        np.where(np.isfinite(lower), 0.0, -np.inf),
+        np.where(np.isfinite(upper), 0.0, np.inf),
+    )
+    if isinstance(problem, QP):
+        d[: problem.variables] = 0  # a ray in x shows an unbounded objective, not an empty set
+    if not 0 < norm_inf(d) < np.inf:
+        return None
+    d /= norm_inf(d)
+    M = problem.matrix()
+    slope, terms = M.T @ d, abs(M).T @ abs(d)
+    best = np.where(slope > 0, upper, lower)
+    endless = np.isinf(best)
+    if (abs(slope) > CANCELLATION * terms)[endless].any():
+        return None
+    best[endless] = 0.0
+    highest = slope @ best + problem.q @ d
+    doubt = MARGIN * (abs(slope) @ abs(best) + abs(problem.q) @ abs(d))
+    return d if highest < -doubt - CANCELLATION * (terms @ abs(best)) else None

@@ -1,0 +1,97 @@
+"""A solve's clock, which stands still during imports and compilation."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from time import perf_counter
+
+
+class TimeUp(BaseException):
+    """Unwinds a solver at its time limit. Not an Exception, so solvers cannot swallow it."""
+
+
+class _Running(threading.local):
+    clock: "Clock | None" = None
+
+
+_running = _Running()
+
+
+class Clock:
+    """`watcher` hears the seconds left whenever the clock starts, and None when it pauses."""
+
+    def __init__(self, limit: float, watcher: Callable[[float | None], None] | None = None) -> None:
+        self._limit, self._watcher = limit, watcher
+        self._pauses = 0
+        self._started = self._paused_at = perf_counter()
+
+    def __enter__(self) -> "Clock":
+        if "numba" in sys.modules:
+            exclude_compilation()
+        self._outer, _running.clock = _running.clock, self
+        self._tell(self._limit)
+        self._started = perf_counter()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _running.clock = self._outer
+
+    def elapsed(self) -> float:
+        return (self._paused_at if self._pauses else perf_counter()) - self._started
+
+    def left(self) -> float:
+        return self._limit - self.elapsed()
+
+    def check(self) -> None:
+        if perf_counter() - self._started > self._limit and not self._pauses:
+            raise TimeUp
+
+    def pause(self) -> None:
+        self._pauses += 1
+        if self._pauses == 1:
+            self._paused_at = perf_counter()
+            self._tell(None)
+
+    def resume(self) -> None:
+        if self._pauses == 1:
+            self._tell(self.left())
+            self._started += perf_counter() - self._paused_at
+        self._pauses = max(self._pauses - 1, 0)
+
+    def _tell(self, left: float | None) -> None:
+        if self._watcher:
+            self._watcher(left)
+
+
+@contextmanager
+def untimed() -> Iterator[None]:
+    """Stop the running solve's clock. Only for imports and compilation, never for set-up."""
+    clock = _running.clock
+    if clock:
+        clock.pause()
+    try:
+        yield
+    finally:
+        if "numba" in sys.modules:
+            exclude_compilation()
+        if clock:
+            clock.resume()
+
+
+@cache
+def exclude_compilation() -> None:
+    """Pause the clock while numba compiles or loads its cache, for our kernels and users' alike."""
+    from numba.core import event
+
+    class Pause(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            if _running.clock:
+                _running.clock.pause()
+
+        def on_end(self, _: object) -> None:
+            if _running.clock:
+                _running.clock.resume()
+
+    event.register("numba:compiler_lock", Pause())

@@ -1,0 +1,56 @@
+"""The errors users meet, and the wording they share."""
+
+import difflib
+import sys
+import traceback
+from collections.abc import Iterable
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause; the command line prints it and exits 2."""
+
+
+class Unsupported(Exception):
+    """The problem lacks something the solver needs."""
+
+
+class NotInstalled(Unsupported):
+    """The solver's optional package is missing, so it is skipped."""
+
+
+class BadValue(Exception):
+    """A user's function handed back something unusable."""
+
+
+def unknown(kind: str, name: object, choices: Iterable[str]) -> str:
+    """Say that `name` is no valid `kind`, with the nearest valid name."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    if not by_lower:
+        return f"unknown {kind} {name!r}; there are none to set"
+    nearest = difflib.get_close_matches(str(name).lower(), by_lower, n=1, cutoff=0.5)
+    if nearest:
+        return f"unknown {kind} {name!r}; did you mean {by_lower[nearest[0]]!r}?"
+    return f"unknown {kind} {name!r}; choose from {', '.join(sorted(by_lower.values()))}"
+
+
+def missing_extra(package: str, extra: str) -> str:
+    return f'{package} is not installed; in pcbench\'s folder run: pip install ".[{extra}]"'
+
+
+_NOT_THE_USERS = {"pcbench", "numpy", "scipy", "numba", *sys.stdlib_module_names}
+
+
+def describe(error: BaseException) -> str:
+    """One line for an exception, pointing at the deepest line of the user's own code."""
+    if isinstance(error, SyntaxError) and error.filename:
+        return f"SyntaxError: {error.msg} ({Path(error.filename).name}, line {error.lineno})"
+    place = ""
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        package = str(frame.f_globals.get("__name__", "")).partition(".")[0]
+        if package not in _NOT_THE_USERS and frame.f_code.co_filename.endswith((".py", ">")):
+            place = f" ({Path(frame.f_code.co_filename).name}, line {line})"
+    text = " ".join(str(error).split())[:500]
+    if not isinstance(error, BadValue | InputError):
+        text = f"{type(error).__name__}: {text}" if text else type(error).__name__
+    return text + place

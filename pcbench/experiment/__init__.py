@@ -1,0 +1,1 @@
+"""Configs, plans, execution and the run folder."""

@@ -1,0 +1,1 @@
+"""Built-in problems, a file per family."""

@@ -1,0 +1,69 @@
+"""Obstacle problems on the five-point matrix of an N × N grid."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from pcbench.core.arrays import Matrix, Vector, freeze
+from pcbench.core.problem import LCP
+from pcbench.core.registry import problem
+from pcbench.problems.sizes import GridSide, Seed
+
+_PROPERTIES = "linear, box, sparse, symmetric, monotone"
+
+
+@problem("obstacle", properties=f"{_PROPERTIES}, random", source="He 1992, §8")
+def obstacle(N: GridSide = 10, seed: Seed = 0) -> LCP:
+    """He's random Dirichlet problem, built around a known solution. Starts: zero, half (h/2)."""
+    rng = np.random.default_rng(seed)
+    n = N * N
+    h, t = rng.uniform(10, 20, n), rng.uniform(0, 1, n)
+    solution = h * np.clip(2 * t - 0.5, 0, 1)
+    v = rng.uniform(0, 10, n)
+    v[t > 0.25] *= -1
+    v[(t > 0.25) & (t < 0.75)] = 0
+    M = five_point(N)
+    return LCP(
+        M,
+        freeze(v - M @ solution),
+        upper=freeze(h),
+        start={"zero": 0.0, "half": freeze(h / 2)},
+        solution=freeze(solution),
+    )
+
+
+@problem("torsion", properties=_PROPERTIES, source="COPS")
+def torsion(N: GridSide = 50) -> LCP:
+    """Elastic–plastic torsion: |v| is at most the distance to the boundary."""
+    x, y = _nodes(N)
+    distance = np.minimum(np.minimum(x, 1 - x), np.minimum(y, 1 - y))
+    return LCP(five_point(N), np.full(N * N, -5 / (N + 1) ** 2), -distance, distance)
+
+
+@problem("smooth-obstacle", properties=_PROPERTIES, source="MCPLIB")
+def smooth_obstacle(N: GridSide = 50) -> LCP:
+    """A membrane between s³ and s² + 0.2, where s = sin(9.2x)·sin(9.3y)."""
+    x, y = _nodes(N)
+    s = np.sin(9.2 * x) * np.sin(9.3 * y)
+    return LCP(five_point(N), np.full(N * N, -1 / (N + 1) ** 2), s**3, s**2 + 0.2)
+
+
+@lru_cache(maxsize=1)  # the draws of one size share it
+def five_point(N: int) -> Matrix:
+    """He's (63)–(64), written straight into CSR: `kron` would need several times the memory."""
+    n = N * N
+    node = np.arange(n, dtype=np.int32)
+    column = node % N
+    always = np.ones(n, dtype=bool)
+    present = np.column_stack([node >= N, column > 0, always, column < N - 1, node < n - N])
+    indices = (node[:, None] + np.array([-N, -1, 0, 1, N], dtype=np.int32))[present]
+    values = np.broadcast_to([-1.0, -1.0, 4.0, -1.0, -1.0], (n, 5))[present]
+    row_ends = np.zeros(n + 1, dtype=np.int32)
+    np.cumsum(present.sum(axis=1, dtype=np.int32), out=row_ends[1:])
+    return freeze(sparse.csr_array((values, indices, row_ends), shape=(n, n)))
+
+
+def _nodes(N: int) -> tuple[Vector, Vector]:
+    line = np.arange(1.0, N + 1) / (N + 1)
+    return np.repeat(line, N), np.tile(line, N)

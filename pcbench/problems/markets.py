@@ -1,0 +1,86 @@
+"""Market equilibria, whose F is undefined on part of the boundary."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pcbench.core.arrays import Matrix, Vector
+from pcbench.core.options import Fraction, Positive
+from pcbench.core.problem import NCP
+from pcbench.core.registry import problem
+
+
+@problem(
+    "mathiesen",
+    properties="nonlinear, not monotone, a ray of solutions",
+    source="Mathiesen 1987",
+)
+def mathiesen(a: Fraction = 0.75, b2: Positive = 1.0, b3: Positive = 0.5) -> NCP:
+    """A Walrasian equilibrium in (y, p1, p2, p3). By default y = 0.5 and p ∝ (3, 1, 2)."""
+
+    def F(x: Vector) -> ArrayLike:
+        y, p1, p2, p3 = x
+        income = b2 * p2 + b3 * p3
+        return [p2 + p3 - p1, y - a * income / p1, b2 - y - (1 - a) * income / p2, b3 - y]
+
+    def jacobian(x: Vector) -> Matrix:
+        _, p1, p2, p3 = x
+        income = b2 * p2 + b3 * p3
+        return [
+            [0, -1, 1, 1],
+            [1, a * income / p1**2, -a * b2 / p1, -a * b3 / p1],
+            [-1, 0, (1 - a) * b3 * p3 / p2**2, -(1 - a) * b3 / p2],
+            [-1, 0, 0, 0],
+        ]
+
+    return NCP(F, 4, jacobian, start=1.0)
+
+
+@problem("nash-cournot-10", properties="nonlinear, solution known to 6 decimals", source="MCPLIB")
+def nash_cournot_10() -> NCP:
+    """Ten firms choose their output."""
+    return _nash_cournot(
+        g=1.2,
+        K=10.0,
+        c=np.array([5.0, 3, 8, 5, 1, 3, 7, 4, 6, 3]),
+        b=np.array([1.2, 1, 0.9, 0.6, 1.5, 1, 0.7, 1.1, 0.95, 0.75]),
+        start=1.0,
+        solution=[
+            *(7.441547, 4.097810, 2.590644, 0.935386, 17.948952),
+            *(4.097810, 1.304726, 5.590083, 3.222179, 1.677094),
+        ],
+    )
+
+
+@problem(
+    "nash-cournot-5",
+    properties="nonlinear, solution known to 6 decimals",
+    source="the usual five-firm example; not checked against the original paper",
+)
+def nash_cournot_5() -> NCP:
+    """Five firms choose their output."""
+    return _nash_cournot(
+        g=1.1,
+        K=0.2,
+        c=np.array([10.0, 8, 6, 4, 2]),
+        b=np.array([1.2, 1.1, 1, 0.9, 0.8]),
+        start=10.0,
+        solution=[36.932511, 41.818142, 43.706579, 42.659240, 39.178953],
+    )
+
+
+def _nash_cournot(
+    g: float, K: float, c: Vector, b: Vector, start: float, solution: ArrayLike
+) -> NCP:
+    def F(x: Vector) -> Vector:
+        Q = x.sum()
+        price = (5000 / Q) ** (1 / g)
+        value: Vector = c + (K * x) ** (1 / b) - price + x * price / (g * Q)
+        return value
+
+    def jacobian(x: Vector) -> Matrix:
+        Q = x.sum()
+        fall = (5000 / Q) ** (1 / g) / (g * Q)  # −dp/dQ
+        own = K / b * (K * x) ** (1 / b - 1) + fall
+        return np.diag(own) + (fall * (1 - (1 + 1 / g) * x / Q))[:, None]
+
+    return NCP(F, len(c), jacobian, start=start, solution=solution)

@@ -1,0 +1,71 @@
+"""Problems on Murty's matrix U: 1 on the diagonal and 2 everywhere above it."""
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from pcbench.core.arrays import Matrix, Vector
+from pcbench.core.problem import LCP
+from pcbench.core.registry import problem
+from pcbench.problems.sizes import DenseSize, Size
+
+_PROPERTIES = "linear, monotone, P-matrix, O(n) products"
+
+
+class MurtyMatrix(LinearOperator):  # type: ignore[misc]
+    """U without its n²/2 entries: a product is one running sum."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(np.dtype(float), (n, n))
+
+    def _matmat(self, x: Matrix) -> Matrix:
+        return 2 * x[::-1].cumsum(axis=0)[::-1] - x
+
+    def _rmatmat(self, x: Matrix) -> Matrix:
+        return 2 * x.cumsum(axis=0) - x
+
+    # `@` goes straight there: SciPy's checks cost more than the product at the papers' sizes.
+    __matmul__ = _matvec = _matmat
+    _rmatvec = _rmatmat
+
+
+@problem("murty", properties=_PROPERTIES, source="Murty 1988")
+def murty(n: Size = 16) -> LCP:
+    """M = U and q = −e; Lemke's method needs exponentially many pivots."""
+    return LCP(MurtyMatrix(n), -np.ones(n), solution=_unit(n, n - 1))
+
+
+@problem("harker-pang", properties=_PROPERTIES, source="Harker and Pang 1990; Sun 1995, Example 2")
+def harker_pang(n: Size = 100) -> LCP:
+    """Murty's problem, under the name it has in Sun's paper."""
+    return murty(n)
+
+
+@problem("lcp4", properties=_PROPERTIES, source="Murty 1988; Zhang et al. 2004")
+def lcp4(n: Size = 16) -> LCP:
+    """Murty's problem, under the name it has in Zhang's paper."""
+    return murty(n)
+
+
+@problem(
+    "lcp5", properties="linear, dense, P₀-matrix", source="Chen and Ye 2000; Zhang et al. 2004"
+)
+def lcp5(n: DenseSize = 100) -> LCP:
+    """Murty's problem with the last row of M and q set to zero; it has many solutions."""
+    M, q = MurtyMatrix(n) @ np.eye(n), -np.ones(n)
+    M[-1], q[-1] = 0.0, 0.0
+    return LCP(M, q)
+
+
+@problem(
+    "fathi",
+    properties="linear, dense, symmetric, monotone",
+    source="after Fathi; not checked against the original paper",
+)
+def fathi(n: DenseSize = 16) -> LCP:
+    """M = UᵀU and q = −e."""
+    U = MurtyMatrix(n)
+    return LCP(U.rmatmat(U @ np.eye(n)), -np.ones(n), solution=_unit(n, 0))
+
+
+def _unit(n: int, index: int) -> Vector:
+    return np.eye(1, n, index).ravel()

@@ -1,0 +1,91 @@
+"""Small nonlinear problems that are known to trip solvers."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pcbench.core.arrays import Matrix, Vector
+from pcbench.core.problem import NCP
+from pcbench.core.registry import problem
+
+_MCPLIB_STARTS: dict[str, ArrayLike] = {
+    "zero": 0.0,
+    "ones": 1.0,
+    "hundreds": 100.0,
+    "odd": [1, 0, 1, 0],
+    "first": [1, 0, 0, 0],
+    "middle": [0, 1, 1, 0],
+    "even": [0, 1, 0, 1],
+    "near": [1.25, 0, 0, 0.5],
+}
+_SHARED_SOLUTION = [math.sqrt(6) / 2, 0, 0, 0.5]
+
+
+@problem(
+    "kojima-shindo",
+    properties="nonlinear, not monotone, two solutions",
+    source="Kojima and Shindo 1986; Sun 1995, Example 3; starts from MCPLIB",
+)
+def kojima_shindo() -> NCP:
+    """Four quadratic equations; one of the two solutions is degenerate."""
+    return _four_quadratics(10, 9, 9, [_SHARED_SOLUTION, [1, 0, 3, 0]])
+
+
+@problem("josephy", properties="nonlinear, not monotone", source="Josephy, as in MCPLIB")
+def josephy() -> NCP:
+    """Kojima–Shindo with three other coefficients, and one solution."""
+    return _four_quadratics(3, 3, 1, [_SHARED_SOLUTION])
+
+
+@problem(
+    "kanzow",
+    properties="nonlinear, monotone, degenerate, overflows easily",
+    source="after Kanzow; not checked against the original paper",
+)
+def kanzow() -> NCP:
+    """The gradient of exp(‖d‖²), with dᵢ = xᵢ − i + 2."""
+    centre = np.arange(-1.0, 4.0)
+
+    def F(x: Vector) -> Vector:
+        d = x - centre
+        value: Vector = 2 * d * np.exp(d @ d)
+        return value
+
+    def jacobian(x: Vector) -> Matrix:
+        d = x - centre
+        return 2 * np.exp(d @ d) * (np.eye(5) + 2 * np.outer(d, d))
+
+    return NCP(F, 5, jacobian, start={"zero": 0.0, "ones": 1.0}, solution=[0, 0, 1, 2, 3])
+
+
+@problem("billups", properties="nonlinear, not monotone", source="Billups, as in MCPLIB")
+def billups() -> NCP:
+    """F = (x − 1)² − 1.01. From 0, descent methods stop at a non-solution."""
+    return NCP(
+        lambda x: (x - 1) ** 2 - 1.01, 1, lambda x: 2 * (x - 1), solution=1 + math.sqrt(1.01)
+    )
+
+
+def _four_quadratics(a: float, b: float, d: float, solutions: list[list[float]]) -> NCP:
+    def F(x: Vector) -> Vector:
+        x1, x2, x3, x4 = x.tolist()
+        return np.array(
+            [
+                3 * x1 * x1 + 2 * x1 * x2 + 2 * x2 * x2 + x3 + 3 * x4 - 6,
+                2 * x1 * x1 + x1 + x2 * x2 + a * x3 + 2 * x4 - 2,
+                3 * x1 * x1 + x1 * x2 + 2 * x2 * x2 + 2 * x3 + b * x4 - d,
+                x1 * x1 + 3 * x2 * x2 + 2 * x3 + 3 * x4 - 3,
+            ]
+        )
+
+    def jacobian(x: Vector) -> Matrix:
+        x1, x2 = x[:2]
+        return [
+            [6 * x1 + 2 * x2, 2 * x1 + 4 * x2, 1, 3],
+            [4 * x1 + 1, 2 * x2, a, 2],
+            [6 * x1 + x2, x1 + 4 * x2, 2, b],
+            [2 * x1, 6 * x2, 2, 3],
+        ]
+
+    return NCP(F, 4, jacobian, start=_MCPLIB_STARTS, solution=solutions)
