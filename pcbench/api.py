@@ -47,12 +47,7 @@ def solve(
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be an LCP, NCP or QP, got {type(problem).__name__}")
     spec = catalog.find_solver(solver)
-    stop = Stop(
-        rule=_RULE.check(rule),
-        tol=_TOL.check(tol),
-        max_iterations=_MAX_ITERATIONS.check(max_iterations),
-        time_limit=_TIME_LIMIT.check(time_limit) or math.inf,
-    )
+    stop = checked_stop(tol, max_iterations, time_limit, rule)
     point = problem.start_point(start)
     checked = spec.check(options)
     return loop.run(problem, spec, checked, stop, point, seed=_SEED.check(seed), history=history)
@@ -60,15 +55,14 @@ def solve(
 
 def load_problem(source: str | os.PathLike[str], /, **parameters: Any) -> Problem:
     """A problem file, or a named problem with its parameters."""
-    path = Path(source)
-    if isinstance(source, str) and not path.is_file() and not path.suffix and path.name == source:
+    if isinstance(source, str) and is_name(source):
         spec = catalog.find_problem(source)
         return spec.build(spec.check(parameters))
     if parameters:
         raise InputError(f"a problem file takes no parameters, got {', '.join(parameters)}")
     from pcbench.formats.read import read_problem
 
-    return read_problem(path)
+    return read_problem(Path(source))
 
 
 def load_run(folder: str | os.PathLike[str]) -> "pd.DataFrame":
@@ -79,3 +73,20 @@ def load_run(folder: str | os.PathLike[str]) -> "pd.DataFrame":
     from pcbench.report.tidy import tidy_rows
 
     return pd.DataFrame(tidy_rows(open_run(Path(folder)).records))
+
+
+def checked_stop(
+    tol: float, max_iterations: int | None, time_limit: float | None, rule: Rule = "default"
+) -> Stop:
+    return Stop(
+        rule=_RULE.check(rule),
+        tol=_TOL.check(tol),
+        max_iterations=_MAX_ITERATIONS.check(max_iterations),
+        time_limit=_TIME_LIMIT.check(time_limit) or math.inf,
+    )
+
+
+def is_name(source: str) -> bool:
+    """True unless `source` is a file or looks like the path of one."""
+    path = Path(source)
+    return not path.is_file() and not path.suffix and path.name == source

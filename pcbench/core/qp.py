@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, splu
+from scipy.sparse.linalg import LinearOperator
 
 from pcbench.core import arrays
 from pcbench.core.arrays import Matrix, Vector
 from pcbench.core.errors import InputError
 from pcbench.core.problem import LCP, Starts
 from pcbench.core.sets import Box, check_bounds
+from pcbench.core.spectrum import nearly_semidefinite
 
 # Published Hessians are rounded to a few digits, which can push an eigenvalue just below zero.
 CONVEXITY_SLACK = 1e-4
@@ -104,38 +105,10 @@ def _hessian(P: Any, n: int, sense: float) -> Matrix:
     if arrays.largest_entry(given - given.T) > 1e-9 * arrays.largest_entry(given):
         raise InputError("P is not symmetric; give both of its triangles")
     hessian = _csr("P", (given + given.T) * (sense / 2))
-    if not _nearly_semidefinite(hessian):
+    if not nearly_semidefinite(hessian, CONVEXITY_SLACK):
         goal, kind = ("convex", "positive") if sense > 0 else ("concave", "negative")
         raise InputError(
             f"the Hessian P is indefinite or of the wrong sign (not {kind} semidefinite), so the "
             f"objective is not {goal} and a KKT point need not be an optimum"
         )
     return hessian
-
-
-def _nearly_semidefinite(P: Matrix) -> bool:
-    """Test P scaled to a unit diagonal, so that a huge entry cannot hide a negative one."""
-    used = np.flatnonzero(abs(P).sum(axis=1))
-    diagonal = P.diagonal()[used]
-    if not used.size or diagonal.min() <= 0:
-        return not used.size
-    scaling = sparse.diags_array(diagonal**-0.5)
-    shifted = scaling @ P[used][:, used] @ scaling + CONVEXITY_SLACK * sparse.eye_array(used.size)
-    if abs(shifted).sum(axis=1).max() <= 2 + CONVEXITY_SLACK:  # diagonally dominant
-        return True
-    return positive_definite_factor(shifted) is not None
-
-
-def positive_definite_factor(A: Matrix) -> Any:
-    """SuperLU factors of a sparse symmetric A, or None unless every diagonal pivot is positive."""
-    try:
-        factors = splu(
-            sparse.csc_array(A),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0.0,
-            options={"SymmetricMode": True},
-        )
-    except RuntimeError:
-        return None
-    on_diagonal = np.array_equal(factors.perm_r, factors.perm_c)
-    return factors if on_diagonal and factors.U.diagonal().min() > 0 else None

@@ -9,7 +9,7 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
 from pcbench.core.arrays import Matrix, Vector
-from pcbench.core.qp import positive_definite_factor
+from pcbench.core.spectrum import positive_definite_factor
 
 Solve: TypeAlias = Callable[[Vector], Vector]
 

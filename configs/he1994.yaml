@@ -1,0 +1,59 @@
+name: he1994
+title: "He (1994): Solving a class of linear projection equations"
+description: >
+  New measurements: this paper prints no numbers. It conjectures that its directions, the
+  Newton-like ones above all, beat the 1992 direction. Here they run in the layout and by the stop
+  rule of the 1992 tables, with α = γ = 1 unless stated. Each figure is the median of our draws.
+explanation: >
+  There are no printed numbers to judge. Where a ratio above is under 1, the conjecture holds on
+  this problem; where it is over 1, it does not. Methods 2 to 4 factor a matrix once, and their
+  seconds include that. ">" marks a method that was stopped at the iteration limit.
+
+problems:
+  - {name: obstacle, N: [10, 20, 30, 40, 50, 60, 70, 80], start: [zero, half]}
+solvers:
+  - pc
+  - he-fixed-step
+  - he-1
+  - he-2
+  - he-3
+  - he-4
+  - {name: he-4, label: he-4 tuned, alpha: 0.25, gamma: 1.5}
+draws: 3
+stop: {rule: relative, tol: 1e-7, milestones: [1e-3, 1e-5], check_every: 5, max_iterations: 3000}
+history: first
+
+tables:
+  - &table
+    name: Table 1
+    title: New measurements, start u = 0
+    where: {start: zero}
+    stub: [N, n]
+    ratios: true
+    ours:
+      - {label: PC 1992, where: {solver: pc}}
+      - {label: (6)–(7), where: {solver: he-fixed-step}}
+      - {label: Method 1, where: {solver: he-1}}
+      - {label: Method 2, where: {solver: he-2}}
+      - {label: Method 3, where: {solver: he-3}}
+      - {label: Method 4, where: {solver: he-4}}
+      - {label: "Method 4, α=0.25, γ=1.5", where: {solver: he-4 tuned}}
+    columns:
+      - {label: ε = E-3, at: 1e-3}
+      - {label: ε = E-5, at: 1e-5}
+      - {label: ε = E-7}
+      - {label: CPU (seconds), value: seconds}
+      - {label: ‖u − u*‖∞, value: error}
+    rows:
+      - {label: [10, 100], where: {N: 10}}
+      - {label: [20, 400], where: {N: 20}}
+      - {label: [30, 900], where: {N: 30}}
+      - {label: [40, 1600], where: {N: 40}}
+      - {label: [50, 2500], where: {N: 50}}
+      - {label: [60, 3600], where: {N: 60}}
+      - {label: [70, 4900], where: {N: 70}}
+      - {label: [80, 6400], where: {N: 80}}
+  - <<: *table
+    name: Table 2
+    title: New measurements, start u = h/2
+    where: {start: half}

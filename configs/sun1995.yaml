@@ -1,0 +1,63 @@
+name: sun1995
+title: "Sun (1995): A new step-size skill for solving a class of nonlinear projection equations"
+description: >
+  Each cell is iterations / inner iterations, from the start 0. The paper counts the last pass,
+  which only finds the stop test true, so our iterations are shown as updates + 1.
+explanation: >
+  Why a range: s(x) makes the first trial of the line search an exact tie in most iterations, and
+  the last bit of a machine's rounding settles it. So each printed count is one draw. In our draws
+  a fair coin settles each tie; "exact arithmetic" accepts them all, as the paper's ≤ says.
+
+problems:
+  - {name: ahn, label: Example 1, n: [10, 50, 100, 200, 500], stop: {rule: phi-per-n, tol: 1e-14}}
+  - name: harker-pang
+    label: Example 2
+    n: [10, 50, 100, 200, 500]
+    stop: {rule: phi-per-n, tol: 1e-16}
+  - {name: kojima-shindo, label: Example 3, stop: {rule: phi, tol: 1e-16}}
+
+# The paper's η = α = 0.5 and γ = 1.95 are the solvers' defaults.
+solvers:
+  - {name: sun-b, label: sun-b random ties, ties: random}
+  - {name: sun-d, label: sun-d random ties, ties: random}
+  - {name: sun-b, label: sun-b exact, ties: accept, draws: 1}
+  - {name: sun-d, label: sun-d exact, ties: accept, draws: 1}
+draws: 200
+stop: {max_iterations: 2000}
+history: first
+
+tables:
+  - &table
+    name: Table 1
+    title: Example 1 (Ahn)
+    where: {problem: Example 1}
+    add: {iterations: 1}
+    stub: Algorithm
+    ours:
+      - {label: ours, where: {ties: random}}
+      - {label: exact arithmetic, where: {ties: accept}}
+    columns:
+      - {label: n=10, where: {n: 10}, value: &both [iterations, inner_iterations]}
+      - {label: n=50, where: {n: 50}, value: *both}
+      - {label: n=100, where: {n: 100}, value: *both}
+      - {label: n=200, where: {n: 200}, value: *both}
+      - {label: n=500, where: {n: 500}, value: *both}
+    rows:
+      - {label: Alg. B, where: {solver: sun-b}, printed: [[18, 8], [20, 11], [20, 11], [18, 9], [20, 12]]}
+      - {label: Alg. D, where: {solver: sun-d}, printed: [[18, 9], [19, 10], [15, 4], [16, 6], [13, 2]]}
+  - <<: *table
+    name: Table 2
+    title: Example 2 (Harker–Pang)
+    where: {problem: Example 2}
+    rows:
+      - {label: Alg. B, where: {solver: sun-b}, printed: [[14, 3], [22, 8], [20, 2], [25, 5], [31, 10]]}
+      - {label: Alg. D, where: {solver: sun-d}, printed: [[12, 2], [18, 3], [23, 6], [24, 4], [29, 5]]}
+  - <<: *table
+    name: Example 3
+    title: Kojima–Shindo
+    where: {problem: Example 3}
+    columns:
+      - {label: n=4, value: *both}
+    rows:
+      - {label: Alg. B, where: {solver: sun-b}, printed: [63, 5]}
+      - {label: Alg. D, where: {solver: sun-d}, printed: [64, 5]}

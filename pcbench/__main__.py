@@ -1,0 +1,3 @@
+from pcbench.cli.main import main
+
+main()

@@ -1,0 +1,108 @@
+"""Rank the solvers of a run: solved counts, shifted geometric means and Dolan–Moré profiles."""
+
+import bisect
+import math
+import statistics
+from dataclasses import dataclass
+
+from pcbench.core.result import Status
+from pcbench.experiment.record import Record, answered, figure
+
+# Shifts keep the easiest problems, whose figures are mostly overhead, from deciding the mean.
+SHIFTS = {"seconds": 0.01, "iterations": 10.0, "evaluations": 10.0}
+# Ratios of costs need a floor: a solve can take no iterations, or less time than can be measured.
+FLOORS = {"seconds": 1e-5, "iterations": 1.0, "evaluations": 1.0}
+
+
+@dataclass(frozen=True)
+class Standing:
+    solver: str
+    solved: int
+    unsupported: int
+    means: dict[str, float]
+    """By metric; one that says nothing of this solver, like F evaluations of a peer, is absent."""
+    ratios: dict[str, list[float]]
+    """By metric, its cost over the best solver's on each problem it solved, in ascending order."""
+
+
+@dataclass(frozen=True)
+class Ranking:
+    group: str
+    problems: int
+    standings: list[Standing]
+    penalties: dict[str, float]
+    skipped: dict[str, str]
+    """Solvers that are not installed, with the reason."""
+    left_out: int
+    """Problems that not every solver has a record for."""
+
+    def profile(self, standing: Standing, metric: str, factor: float) -> float:
+        """The share of problems that the solver did within `factor` of the best."""
+        return bisect.bisect_right(standing.ratios[metric], factor) / self.problems
+
+
+def rank(records: list[Record]) -> list[Ranking]:
+    groups: dict[str, list[Record]] = {}
+    for record in records:
+        groups.setdefault(record["group"], []).append(record)
+    return [_rank_group(name, members) for name, members in groups.items()]
+
+
+def shifted_geometric_mean(values: list[float], shift: float) -> float:
+    return math.exp(statistics.fmean(math.log(value + shift) for value in values)) - shift
+
+
+def _rank_group(group: str, records: list[Record]) -> Ranking:
+    skipped = {r["solver_label"]: r.get("message", "") for r in records if r.get("skipped")}
+    by_solver: dict[str, dict[tuple[str, int], Record]] = {}
+    for record in records:
+        if record["solver_label"] not in skipped:
+            instance = record["problem_label"], record["draw"]
+            by_solver.setdefault(record["solver_label"], {})[instance] = record
+    every = list(dict.fromkeys(instance for own in by_solver.values() for instance in own))
+    common = [instance for instance in every if all(instance in own for own in by_solver.values())]
+    rows = {solver: [own[instance] for instance in common] for solver, own in by_solver.items()}
+
+    means: dict[str, dict[str, float]] = {solver: {} for solver in rows}
+    ratios: dict[str, dict[str, list[float]]] = {solver: {} for solver in rows}
+    penalties = {}
+    for metric, shift in SHIFTS.items():
+        costs = {
+            solver: [figure(record, metric) if answered(record) else None for record in row]
+            for solver, row in rows.items()
+            if row and (metric != "evaluations" or _works_through_F(row))
+        }
+        worst = max((cost or 0.0 for row in costs.values() for cost in row), default=0.0)
+        limit = max(r["time_limit"] or 0.0 for r in records) if metric == "seconds" else 0.0
+        penalties[metric] = penalty = max(2 * worst, limit, shift)
+        floor = FLOORS[metric]
+        best = [
+            max(min((cost for cost in column if cost is not None), default=0.0), floor)
+            for column in zip(*costs.values(), strict=True)
+        ]
+        for solver, row in costs.items():
+            charged = [penalty if cost is None else cost for cost in row]
+            means[solver][metric] = shifted_geometric_mean(charged, shift)
+            ratios[solver][metric] = sorted(
+                max(cost, floor) / least
+                for cost, least in zip(row, best, strict=True)
+                if cost is not None
+            )
+    standings = [
+        Standing(
+            solver,
+            solved=sum(map(answered, row)),
+            unsupported=sum(record["status"] == Status.UNSUPPORTED for record in row),
+            means=means[solver],
+            ratios=ratios[solver],
+        )
+        for solver, row in rows.items()
+        if row
+    ]
+    standings.sort(key=lambda standing: (-standing.solved, standing.means["seconds"]))
+    return Ranking(group, len(common), standings, penalties, skipped, len(every) - len(common))
+
+
+def _works_through_F(records: list[Record]) -> bool:
+    """False if it ever moved without F, as pivoting and outside solvers do: zero is no score."""
+    return all(figure(r, "evaluations") for r in records if r["iterations"] and answered(r))

@@ -1,0 +1,161 @@
+"""Compare a run with its baseline, case by case."""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+from pcbench.core.result import Status
+from pcbench.experiment.config import Check
+from pcbench.experiment.record import CaseKey, Record, answered, by_case, figure
+
+# A case that slows by less than this in all is timer noise, whatever the ratio.
+NOTICEABLE_SECONDS = 0.02
+
+Pairs = list[tuple[Record, Record]]
+
+
+class Change(StrEnum):
+    WORSE = "worse"
+    MISSING = "missing"
+    BETTER = "better"
+    NEW = "new"
+
+
+@dataclass(frozen=True)
+class Finding:
+    change: Change
+    case: CaseKey
+    detail: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    findings: list[Finding]
+    cases: int
+    """How many cases both runs have."""
+    seconds: dict[str, tuple[float, float]]
+    """By solver, the old and new time over the solves that both runs finished."""
+
+    @property
+    def failed(self) -> bool:
+        return any(finding.change in (Change.WORSE, Change.MISSING) for finding in self.findings)
+
+
+def compare(old_records: list[Record], new_records: list[Record], check: Check) -> Comparison:
+    old_cases, new_cases = by_case(old_records), by_case(new_records)
+    partners = _partners(old_cases, new_cases)
+    findings: list[Finding] = []
+    seconds: dict[str, tuple[float, float]] = {}
+    for key, old in old_cases.items():
+        if key not in partners:
+            findings.append(Finding(Change.MISSING, key, "this case was not run"))
+            continue
+        new = {record["draw"]: record for record in new_cases[partners[key]]}
+        pairs = [(record, new[record["draw"]]) for record in old if record["draw"] in new]
+        both = [(a, b) for a, b in pairs if a["status"] == b["status"] == Status.SOLVED]
+        changes = [*_coverage(len(old), len(new), len(pairs)), *_outcomes(pairs)]
+        if both:
+            changes += [*_counts(both, check), *_accuracy(both, check), *_time(both, check)]
+            before, after = seconds.get(key[2], (0.0, 0.0))
+            spent = _totals(both, "seconds")
+            seconds[key[2]] = before + spent[0], after + spent[1]
+        renamed = f" (now {partners[key][2]})" if partners[key] != key else ""
+        findings += [Finding(change, key, detail + renamed) for change, detail in changes]
+    paired = set(partners.values())
+    findings += [
+        Finding(Change.NEW, key, "not run before") for key in new_cases if key not in paired
+    ]
+    order = list(Change)
+    findings.sort(key=lambda finding: order.index(finding.change))
+    return Comparison(findings, len(partners), seconds)
+
+
+def _partners(
+    old: dict[CaseKey, list[Record]], new: dict[CaseKey, list[Record]]
+) -> dict[CaseKey, CaseKey]:
+    """Equal labels pair up. So does a solver's one leftover entry, whose options have changed."""
+    partners = {key: key for key in old if key in new}
+    leftovers: dict[tuple[str, str, str], tuple[list[CaseKey], list[CaseKey]]] = {}
+    for side, cases in enumerate((old, new)):
+        for key in cases.keys() - partners.keys():
+            family = key[0], key[1], cases[key][0]["solver"]
+            leftovers.setdefault(family, ([], []))[side].append(key)
+    return partners | {
+        was[0]: now[0] for was, now in leftovers.values() if len(was) == len(now) == 1
+    }
+
+
+def _coverage(old: int, new: int, shared: int) -> Iterator[tuple[Change, str]]:
+    if shared < old:
+        yield Change.MISSING, f"{old - shared} of {old} draws were not run"
+    if shared < new:
+        yield Change.NEW, f"{new - shared} more draws"
+
+
+def _outcomes(pairs: Pairs) -> Iterator[tuple[Change, str]]:
+    moves: Counter[tuple[Change, str]] = Counter()
+    for old, new in pairs:
+        if old["status"] == new["status"]:
+            continue
+        move = f"{old['status']} → {'skipped' if new.get('skipped') else new['status']}"
+        if answered(old) or (new["status"] == Status.ERROR and not old.get("skipped")):
+            moves[Change.WORSE, move] += 1
+        elif answered(new):
+            moves[Change.BETTER, move] += 1
+    for (change, move), count in moves.items():
+        yield change, move + (f" in {count} of {len(pairs)} draws" if len(pairs) > 1 else "")
+
+
+def _counts(pairs: Pairs, check: Check) -> Iterator[tuple[Change, str]]:
+    first, by_solver = pairs[0][0], check.counts_by_solver
+    tolerance = by_solver.get(first["solver_label"], by_solver.get(first["solver"], check.counts))
+    outer = _totals(pairs, "iterations")[0]
+    details: dict[Change, list[str]] = {}
+    for name in ("iterations", "inner_iterations", "evaluations"):
+        old, new = _totals(pairs, name)
+        # Inner iterations are often near zero, so they are weighed against all the passes.
+        allowed = tolerance * (old + outer if name == "inner_iterations" else old)
+        if abs(new - old) > allowed:
+            means = f"{old / len(pairs):.6g} → {new / len(pairs):.6g}"
+            share = f" ({new / old - 1:+.0%})" if old else ""
+            change = Change.WORSE if new > old else Change.BETTER
+            details.setdefault(change, []).append(f"{name.replace('_', ' ')} {means}{share}")
+    for change, parts in details.items():
+        yield change, ", ".join(parts)
+
+
+def _accuracy(pairs: Pairs, check: Check) -> Iterator[tuple[Change, str]]:
+    # How far below its tolerance a solve happens to land is chance, and no loss if it changes.
+    floor = pairs[0][0]["tol"]
+    for name in ("residual", "error"):
+        known = [(figure(a, name), figure(b, name)) for a, b in pairs]
+        values = [(a, b) for a, b in known if a is not None and b is not None]
+        if not values:
+            continue
+        old, new = (statistics.median(side) for side in zip(*values, strict=True))
+        limit = floor if name == "residual" else _error_floor(pairs[0][0])
+        if new > max(check.accuracy * old, limit):
+            yield Change.WORSE, f"{name} {old:.1e} → {new:.1e}"
+        elif old > max(check.accuracy * new, limit):
+            yield Change.BETTER, f"{name} {old:.1e} → {new:.1e}"
+
+
+def _error_floor(record: Record) -> float:
+    """The tolerance in the units of x: φ is a squared distance."""
+    return math.sqrt(record["tol"]) if record["rule"].startswith("phi") else record["tol"]
+
+
+def _time(pairs: Pairs, check: Check) -> Iterator[tuple[Change, str]]:
+    old, new = _totals(pairs, "seconds")
+    if check.time is None or abs(new - old) < NOTICEABLE_SECONDS:
+        return
+    if max(old, new) > (1 + check.time) * min(old, new):
+        yield Change.WORSE if new > old else Change.BETTER, f"seconds {old:.3g} → {new:.3g}"
+
+
+def _totals(pairs: Pairs, name: str) -> tuple[float, float]:
+    old, new = (sum(figure(pair[side], name) or 0 for pair in pairs) for side in (0, 1))
+    return old, new

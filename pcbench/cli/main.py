@@ -1,0 +1,53 @@
+"""The `pcbench` command, and the one place where errors become exit codes."""
+
+import io
+import os
+import sys
+from typing import Any
+
+import click
+
+from pcbench import __version__
+from pcbench.cli.compare import compare
+from pcbench.cli.init import init
+from pcbench.cli.listing import listing
+from pcbench.cli.report import report
+from pcbench.cli.run import run
+from pcbench.cli.solve import solve
+from pcbench.core.errors import InputError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="replace")  # for a terminal without Greek letters
+        try:
+            return super().invoke(context)
+        except BrokenPipeError:  # as in `pcbench list | head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            context.exit(141)
+        except KeyboardInterrupt as interruption:
+            message, code = " ".join(["Interrupted.", *interruption.args]), INTERRUPTED
+        except InputError as error:
+            message, code = f"Error: {error}", BAD_INPUT
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            message, code = f"Error: {place}{error.strerror or error}", BAD_INPUT
+        click.echo(message, err=True)
+        context.exit(code)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="pcbench")
+def main() -> None:
+    """A benchmark for complementarity solvers. Start with: pcbench run sun1995
+
+    \b
+    Exit status: 0 fine; 1 a regression or an unsolved problem; 2 bad input; 130 interrupted.
+    """
+
+
+for _command in (run, compare, report, solve, listing, init):
+    main.add_command(_command)

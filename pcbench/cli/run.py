@@ -1,0 +1,71 @@
+"""`pcbench run`."""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import click
+
+from pcbench.cli.compare import gate
+from pcbench.cli.output import say, show
+
+
+@click.command()
+@click.argument("config")
+@click.option("--out", type=Path, metavar="DIR", help="Run folder [a new one in results/runs].")
+@click.option("--jobs", type=click.IntRange(1, 1024), metavar="N", help="Workers [one a core].")
+@click.option(
+    "--set",
+    "overrides",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Change the config, as in draws=20 or solvers.sun-d.gamma=1.5.",
+)
+@click.option("--resume", is_flag=True, help="Finish --out, or the newest run of this config.")
+@click.option("--check", is_flag=True, help="Exit 1 if the run is worse than its baseline.")
+@click.option("--save-baseline", is_flag=True, help="Make this run the config's baseline.")
+@click.option("--scheduler", metavar="ADDRESS", help="Send the solves to this Dask cluster.")
+def run(
+    config: str,
+    out: Path | None,
+    jobs: int | None,
+    overrides: tuple[str, ...],
+    resume: bool,
+    check: bool,
+    save_baseline: bool,
+    scheduler: str | None,
+) -> None:
+    """Run CONFIG, a YAML file or a shipped name such as sun1995."""
+    from pcbench.core.errors import InputError
+    from pcbench.experiment import places
+    from pcbench.experiment.config import load_config
+    from pcbench.experiment.plan import make_plan
+    from pcbench.experiment.runner import carry_out, open_pool
+    from pcbench.experiment.store import open_run
+    from pcbench.experiment.writer import RunWriter
+    from pcbench.report.export import write_reports
+
+    if check and save_baseline:
+        raise InputError("--check and --save-baseline exclude each other")
+    with redirect_stdout(sys.stderr):  # a plugin may print as it loads
+        plan = make_plan(load_config(config, overrides))
+    name = plan.config.name
+    baseline = open_run(places.find_baseline(name)) if check else None
+    if save_baseline:
+        places.baseline_target(name)
+    with open_pool(plan, jobs, scheduler, say) as pool:
+        folder = out or (places.newest_run(name) if resume else places.new_run_folder(name))
+        with RunWriter(folder) as writer:
+            try:
+                finished = carry_out(plan, pool, writer, resume, say)
+                report = write_reports(finished)
+            except KeyboardInterrupt:
+                advice = f"Finished solves are in {folder}; add --resume to go on."
+                raise KeyboardInterrupt(advice) from None
+    show(report.terminal())
+    say(f"\nStored in {folder}")
+    if save_baseline:
+        say(f"Saved as the baseline {places.save_baseline(finished, write_reports)}")
+    if baseline:
+        click.echo()
+        gate(baseline, finished)

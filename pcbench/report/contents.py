@@ -1,0 +1,103 @@
+"""What a run's report holds, for the terminal and for files."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from pcbench.analysis.ranking import Ranking, rank
+from pcbench.analysis.verdicts import Slot, fill_tables
+from pcbench.experiment.record import answered
+from pcbench.experiment.store import Run
+from pcbench.report.blocks import Block, Bullets, Grid, Heading, Paragraph, counted
+from pcbench.report.paper_summary import summary_blocks
+from pcbench.report.paper_tables import table_blocks
+from pcbench.report.results import fault_blocks, results_grid
+from pcbench.report.standings import ranking_blocks
+
+_MOST_TERMINAL_ROWS = 80
+
+
+@dataclass(frozen=True)
+class Report:
+    run: Run
+
+    @cached_property
+    def tables(self) -> dict[str, list[Slot]]:
+        return fill_tables(self.run)
+
+    @property
+    def slots(self) -> list[Slot]:
+        return [slot for slots in self.tables.values() for slot in slots]
+
+    @cached_property
+    def rankings(self) -> list[Ranking]:
+        """Of the groups that have more than one solver."""
+        return [r for r in rank(self.run.records) if len(r.standings) + len(r.skipped) > 1]
+
+    @cached_property
+    def results(self) -> Grid:
+        return results_grid(self.run.records)
+
+    def terminal(self) -> list[Block]:
+        records = self.run.records
+        if self.tables:
+            return [*self.opening(), *self.paper_tables(), *fault_blocks(records), *self.summary()]
+        cases: Block = Paragraph("The figures of each case are in the run's report.md.")
+        if len(self.results.rows) <= _MOST_TERMINAL_ROWS:
+            cases = results_grid(records, brief=True)
+        rankings = ranking_blocks(self.rankings, profiles=False)
+        return [*self.opening(), cases, *fault_blocks(records), *rankings, *self.summary()]
+
+    def whole(self) -> list[Block]:
+        return [*self.findings(), *self.ranking(), *self.appendix()]
+
+    def findings(self) -> list[Block]:
+        return [*self.opening(), *self.paper_tables(), *self.summary()]
+
+    def opening(self) -> list[Block]:
+        config, run = self.run.config, self.run
+        blocks: list[Block] = [Heading(config.title or config.name, 1)]
+        if config.description:
+            blocks.append(Paragraph(config.description))
+        if run.missing:
+            planned = counted(run.manifest["solves"], "solve")
+            blocks.append(
+                Paragraph(f"This run is unfinished: {run.missing:,} of {planned} are missing.")
+            )
+        return blocks
+
+    def paper_tables(self) -> list[Block]:
+        tables = self.run.config.tables
+        return [block for table in tables for block in table_blocks(table, self.tables[table.name])]
+
+    def summary(self) -> list[Block]:
+        return summary_blocks(self.slots, self.run.config.explanation)
+
+    def ranking(self) -> list[Block]:
+        return ranking_blocks(self.rankings, profiles=True)
+
+    def appendix(self) -> list[Block]:
+        records = self.run.records
+        about = (
+            f"{sum(map(answered, records)):,} of {counted(len(records), 'solve')} ended solved or "
+            "proved infeasible. iter counts updates of x; evals counts F evaluations and other "
+            "products with M. Over several draws, each figure is the median of those solved."
+        )
+        manifest = self.run.manifest
+        facts = [f"started: {manifest['created']}", *_facts(manifest["environment"])]
+        return [
+            *(Heading("Every case"), Paragraph(about), self.results),
+            *fault_blocks(records),
+            *(Heading("Environment"), Bullets(facts)),
+        ]
+
+
+def _facts(environment: dict[str, Any]) -> Iterator[str]:
+    for key, value in environment.items():
+        if isinstance(value, dict):
+            value = ", ".join(f"{name} {item}" for name, item in value.items())
+        elif isinstance(value, list):
+            value = " | ".join("; ".join(_facts(item)) for item in value if isinstance(item, dict))
+        if value is not None:
+            yield f"{key.replace('_', ' ')}: {value}"

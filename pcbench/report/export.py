@@ -1,0 +1,60 @@
+"""A stored run in each format, and the reports that live in its folder."""
+
+import json
+from dataclasses import asdict
+
+from pcbench.experiment.places import slug
+from pcbench.experiment.store import Run
+from pcbench.experiment.writer import write_whole
+from pcbench.report.blocks import Grid
+from pcbench.report.contents import Report
+from pcbench.report.latex import render_latex
+from pcbench.report.markdown import render_markdown
+from pcbench.report.tidy import VERDICT_COLUMNS, as_csv, dicts_as_csv, tidy_rows, verdict_rows
+
+
+def export(run: Run, kind: str) -> str:
+    report = Report(run)
+    if kind == "csv":
+        return dicts_as_csv(tidy_rows(run.records))
+    if kind == "json":
+        content = {
+            "manifest": run.manifest,
+            "records": run.records,
+            "verdicts": verdict_rows(report.slots),
+            "rankings": [asdict(ranking) for ranking in report.rankings],
+        }
+        return json.dumps(content, allow_nan=False) + "\n"
+    if kind == "html":
+        from pcbench.report.html import render_html
+
+        return render_html(report)
+    return (render_latex if kind == "latex" else render_markdown)(report.whole())
+
+
+def write_reports(run: Run) -> Report:
+    """Write report.md, tables/*.csv and, where there are printed values, verdicts.csv."""
+    report = Report(run)
+    blocks = report.whole()
+    files = {"report.md": render_markdown(blocks)}
+    for grid in blocks:
+        if isinstance(grid, Grid):
+            stem = f"tables/{slug(grid.name.replace(':', ''))}"
+            while f"{stem}.csv" in files:
+                stem += "-again"
+            files[f"{stem}.csv"] = as_csv([grid.header, *_with_every_label(grid)])
+    if any(slot.expects_verdict for slot in report.slots):
+        files["verdicts.csv"] = dicts_as_csv(verdict_rows(report.slots), VERDICT_COLUMNS)
+    (run.folder / "tables").mkdir(exist_ok=True)
+    for name, text in files.items():
+        write_whole(run.folder / name, [text.encode(errors="replace")])
+    return report
+
+
+def _with_every_label(grid: Grid) -> list[list[str]]:
+    """Repeat the row labels that the layout shows only once in a block."""
+    rows: list[list[str]] = []
+    for i, row in enumerate(grid.rows):
+        above = rows[-1] if grid.breaks and i not in grid.breaks else row
+        rows.append([cell or (above[j] if j < grid.stub else "") for j, cell in enumerate(row)])
+    return rows

@@ -1,0 +1,67 @@
+"""Records and verdicts as flat rows at full precision, and rows as CSV."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from pcbench.analysis.verdicts import Slot
+from pcbench.experiment.record import Record
+from pcbench.report.paper_summary import note_for
+
+VERDICT_COLUMNS = (
+    *("table", "row", "column", "quantity", "printed"),
+    *("measured", "low", "high", "draws", "verdict", "note"),
+)
+_PREFIXES = {"parameters": "problem.", "options": "solver.", "milestones": "iterations_at_"}
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_NUMBER = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
+
+
+def tidy_rows(records: Iterable[Record]) -> list[dict[str, Any]]:
+    """A row per solve, with a column per parameter, option and milestone."""
+    rows = []
+    for record in records:
+        row: dict[str, Any] = {}
+        for key, value in record.items():
+            if key in _PREFIXES and isinstance(value, dict):
+                row |= {_PREFIXES[key] + name: item for name, item in value.items()}
+            else:
+                row[key] = str(value) if key == "status" else value
+        rows.append(row)
+    return rows
+
+
+def verdict_rows(slots: Iterable[Slot]) -> list[dict[str, Any]]:
+    rows = []
+    for slot in slots:
+        if slot.verdict:
+            ours = slot.ours
+            ends = (ours.values[0], ours.values[-1]) if ours.values else (None, None)
+            place = slot.table.name, " ".join(slot.row.label), slot.column.label, slot.quantity
+            figures = slot.printed, ours.median, *ends, ours.draws
+            row = (*place, *figures, str(slot.verdict), note_for(slot))
+            rows.append(dict(zip(VERDICT_COLUMNS, row, strict=True)))
+    return rows
+
+
+def dicts_as_csv(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> str:
+    found = dict.fromkeys(key for row in rows for key in row if key != "history")
+    header = list(columns or found)
+    return as_csv([header, *([row.get(key) for key in header] for row in rows)])
+
+
+def as_csv(rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list | dict):
+        return json.dumps(value)
+    if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
+        return f"'{value}"  # a spreadsheet would run it as a formula
+    return value
