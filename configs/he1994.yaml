@@ -7,7 +7,7 @@ description: >
 explanation: >
   There are no printed numbers to judge. Where a ratio above is under 1, the conjecture holds on
   this problem; where it is over 1, it does not. Methods 2 to 4 factor a matrix once, and their
-  seconds include that. ">" marks a method that was stopped at the iteration limit.
+  seconds include that.
 
 problems:
   - {name: obstacle, N: [10, 20, 30, 40, 50, 60, 70, 80], start: [zero, half]}
@@ -20,7 +20,7 @@ solvers:
   - he-4
   - {name: he-4, label: he-4 tuned, alpha: 0.25, gamma: 1.5}
 draws: 3
-stop: {rule: relative, tol: 1e-7, milestones: [1e-3, 1e-5], check_every: 5, max_iterations: 3000}
+stop: {rule: relative, tol: 1e-7, milestones: [1e-3, 1e-5], check_every: 5, max_iterations: 10000}
 history: first
 
 tables:

@@ -39,21 +39,24 @@ def run(
     from pcbench.core.errors import InputError
     from pcbench.experiment import places
     from pcbench.experiment.config import load_config
-    from pcbench.experiment.plan import make_plan
     from pcbench.experiment.runner import carry_out, open_pool
     from pcbench.experiment.store import open_run
     from pcbench.experiment.writer import RunWriter
-    from pcbench.report.export import write_reports
 
     if check and save_baseline:
         raise InputError("--check and --save-baseline exclude each other")
-    with redirect_stdout(sys.stderr):  # a plugin may print as it loads
-        plan = make_plan(load_config(config, overrides))
-    name = plan.config.name
-    baseline = open_run(places.find_baseline(name)) if check else None
-    if save_baseline:
-        places.baseline_target(name)
-    with open_pool(plan, jobs, scheduler, say) as pool:
+    loaded = load_config(config, overrides)
+    name = loaded.config.name
+    with open_pool(loaded.config, jobs, scheduler, say) as pool:
+        # These load SciPy, which the workers are now doing too.
+        from pcbench.experiment.plan import make_plan
+        from pcbench.report.export import write_reports
+
+        with redirect_stdout(sys.stderr):  # a plugin may print as it loads
+            plan = make_plan(loaded)
+        baseline = open_run(places.find_baseline(name)) if check else None
+        if save_baseline:
+            places.baseline_target(name)
         folder = out or (places.newest_run(name) if resume else places.new_run_folder(name))
         with RunWriter(folder) as writer:
             try:

@@ -14,13 +14,18 @@ Vector: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = Any  # a 2-D ndarray, a csr_array or a LinearOperator
 
 EPS = float(np.finfo(np.float64).eps)
+SHORT = 5000  # up to this length, NumPy's cost per call outweighs its loops
 MAX_UNKNOWNS = 50_000_000
 MAX_DENSE = 10_000  # rows of a dense matrix that pcbench itself will build: 800 MB
 
 
 def norm_inf(values: Vector) -> float:
-    """The largest magnitude, or NaN if there is one; two reductions avoid a temporary."""
-    return abs(float(max(values.max(), -values.min()))) if values.size else 0.0
+    """The largest magnitude, or NaN if there is one. It makes no temporary array."""
+    if not values.size:
+        return 0.0
+    if values.size <= SHORT:
+        return float(max(abs(values.item(values.argmax())), abs(values.item(values.argmin()))))
+    return abs(float(max(values.max(), -values.min())))
 
 
 def freeze(values: Any) -> Any:
@@ -67,7 +72,8 @@ def as_vector(name: str, values: Any, n: int | None, *, infinite_ok: bool = Fals
         at = int(bad.argmax())
         raise InputError(f"{name}[{at}] is {flat[at]}" if array.ndim else f"{name} is {flat[at]}")
     if n is not None and array.ndim == 0:
-        return np.broadcast_to(array, (n,))
+        filled = np.broadcast_to(array, (n,))  # costs no memory, but slows short loops
+        return filled if n > SHORT else np.asarray(freeze(filled.copy()))
     if n is not None and flat.size != n:
         raise InputError(f"{name} has {flat.size} entries where {n} are needed")
     return flat

@@ -27,7 +27,7 @@ class Measure:
 
     def __call__(self, x: Vector, Fx: Vector) -> float:
         """The measure at x given F(x); NaN if either holds a NaN or an infinity."""
-        if not math.isfinite(x @ Fx) and not (np.isfinite(x).all() and np.isfinite(Fx).all()):
+        if not math.isfinite(x.dot(Fx)) and not (np.isfinite(x).all() and np.isfinite(Fx).all()):
             return math.nan
         return self.of(x, Fx)
 
@@ -48,7 +48,7 @@ def measure_for(problem: Problem, rule: Rule, start: Vector, F_start: Vector) ->
     def phi(x: Vector, Fx: Vector) -> float:
         e = natural_residual(problem, x, Fx)
         # He (8), Sun (2.5). In the set φ ≥ ‖e‖²; outside it φ alone could even be negative.
-        return float(max(e @ Fx, e @ e)) / divisor
+        return float(max(e.dot(Fx), e.dot(e))) / divisor
 
     return Measure(phi)
 

@@ -47,7 +47,9 @@ class Box(ConvexSet):
         blocked = (x == self.lower) & (g >= 0)
         if self.has_upper:
             blocked |= (x == self.upper) & (g <= 0)
-        return np.where(blocked, 0.0, g)
+        g_B = g.copy()
+        g_B[blocked] = 0.0
+        return g_B
 
 
 def check_bounds(lower_name: str, lower: Vector, upper_name: str, upper: Vector) -> None:

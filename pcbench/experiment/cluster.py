@@ -17,11 +17,12 @@ import distributed
 
 from pcbench import __version__
 from pcbench.core.errors import InputError, describe
+from pcbench.experiment.config import Config
 from pcbench.experiment.environment import machine
-from pcbench.experiment.execute import execute, relocated
+from pcbench.experiment.execute import relocated
 from pcbench.experiment.job import Job
 from pcbench.experiment.plan import Plan
-from pcbench.experiment.pool import as_record
+from pcbench.experiment.pool import EXECUTE, as_record
 from pcbench.experiment.record import Record
 from pcbench.experiment.worker import HEARTBEAT, Threads, Worker
 
@@ -60,7 +61,7 @@ class RunHost(distributed.WorkerPlugin):  # type: ignore[misc]
         if timer:
             timer.cancel()
         try:
-            process.submit(execute, job, self.plugins, self.root)
+            process.submit(EXECUTE, job, self.plugins, self.root)
             while (outcome := process.outcome(HEARTBEAT)) is None:
                 if self.ended or not wanted():
                     raise CancelledError
@@ -93,9 +94,9 @@ def _task(pickled_job: bytes, host_name: str) -> Record:
 
 
 class ClusterPool:
-    def __init__(self, plan: Plan, address: str, say: Callable[[str], None]) -> None:
+    def __init__(self, config: Config, address: str, say: Callable[[str], None]) -> None:
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        self._plan, self._address = plan, address
+        self._config, self._address = config, address
         self._host_name = f"pcbench-{uuid.uuid4().hex}"
         try:
             self._client = distributed.Client(address, timeout=CONNECT_SECONDS)
@@ -116,13 +117,13 @@ class ClusterPool:
         distinct = [found for i, found in enumerate(machines) if found not in machines[:i]]
         threads = {
             "jobs": sum(self._client.nthreads().values()),
-            "blas": self._plan.config.blas_threads,
+            "blas": self._config.blas_threads,
             "kernel": 1,
         }
         return {"threads": threads, "cluster": distinct}
 
-    def run(self, jobs: Sequence[Job], deliver: Callable[[Record], None]) -> None:
-        self._client.register_plugin(RunHost(self._plan), name=self._host_name)
+    def run(self, plan: Plan, jobs: Sequence[Job], deliver: Callable[[Record], None]) -> None:
+        self._client.register_plugin(RunHost(plan), name=self._host_name)
         waiting, running = iter(jobs), distributed.as_completed()
         attempts: dict[str, tuple[Job, int]] = {}
 

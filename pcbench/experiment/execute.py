@@ -15,7 +15,7 @@ from pcbench.core.errors import describe
 from pcbench.core.problem import Problem
 from pcbench.core.result import Result, Status
 from pcbench.experiment.job import Job
-from pcbench.experiment.record import Record
+from pcbench.experiment.record import Record, failure
 from pcbench.formats.read import read_problem
 
 _latest: dict[str, Problem] = {}
@@ -54,15 +54,6 @@ def execute(
     if result.status == Status.SOLVED:
         times += [once().seconds for _ in range(case.repeats - 1)]
     return _record(job, n, result, times)
-
-
-def failure(
-    job: Job, status: Status, message: str, n: int | None = None, seconds: float = 0.0
-) -> Record:
-    """The record of a solve that left no result."""
-    unknown = dict.fromkeys(("iterations", "inner_iterations", "f_evals", "products", "residual"))
-    outcome = {"n": n, "status": status, **unknown, "seconds": seconds, "message": message}
-    return cast(Record, {**job.case.identity, "draw": job.draw, "seed": job.seed, **outcome})
 
 
 def relocated(path: Path, root: Path | None) -> Path:

@@ -1,14 +1,20 @@
 """Run jobs on this machine's worker processes."""
 
-import selectors
+from collections import deque
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pcbench.experiment.execute import execute, failure
+from pcbench.experiment.config import Config
 from pcbench.experiment.job import Job
-from pcbench.experiment.plan import Plan
-from pcbench.experiment.record import Record
-from pcbench.experiment.worker import HEARTBEAT, Lost, Threads, Worker, usable_cores
+from pcbench.experiment.record import Record, failure
+from pcbench.experiment.worker import Lost, Threads, Worker, await_news, usable_cores
+
+if TYPE_CHECKING:
+    from pcbench.experiment.plan import Plan
+
+EXECUTE = "pcbench.experiment.execute:execute"
+HEAD_START = 4  # workers that load their libraries while the plan is made; the rest start on demand
+QUICK_SECONDS = 0.02  # after a solve this short, a second job is queued so the worker never idles
 
 
 def as_record(job: Job, outcome: Record | Lost) -> Record:
@@ -18,44 +24,46 @@ def as_record(job: Job, outcome: Record | Lost) -> Record:
 
 
 class LocalPool:
-    def __init__(self, plan: Plan, jobs: int | None) -> None:
-        config, cores = plan.config, usable_cores()
-        wanted = jobs or config.jobs or max(1, cores // config.blas_threads)
-        self._plan, self._size = plan, min(wanted, len(plan.jobs))
+    def __init__(self, config: Config, jobs: int | None) -> None:
+        cores = usable_cores()
+        size = jobs or config.jobs or max(1, cores // config.blas_threads)
         # BLAS keeps one fixed count, because its sums round differently with each. The kernels'
         # do not, so they may take the cores that are left.
-        self._threads = Threads(config.blas_threads, max(1, cores // self._size))
+        self._threads = Threads(config.blas_threads, max(1, cores // size))
+        self._workers = [Worker(self._threads) for _ in range(size)]
+        for worker in self._workers[:HEAD_START]:
+            worker.start()
 
     def describe(self) -> dict[str, Any]:
-        threads = self._threads
-        return {"threads": {"jobs": self._size, "blas": threads.blas, "kernel": threads.kernel}}
+        blas, kernel = self._threads.blas, self._threads.kernel
+        return {"threads": {"jobs": len(self._workers), "blas": blas, "kernel": kernel}}
 
-    def run(self, jobs: Sequence[Job], deliver: Callable[[Record], None]) -> None:
-        waiting = iter(jobs)
-        workers = [Worker(self._threads) for _ in range(self._size)]
-        busy: dict[Worker, Job] = {}
+    def run(self, plan: "Plan", jobs: Sequence[Job], deliver: Callable[[Record], None]) -> None:
+        waiting = deque(jobs)
+        given: dict[Worker, deque[Job]] = {worker: deque() for worker in self._workers}
 
-        def feed(worker: Worker) -> None:
-            if (job := next(waiting, None)) is not None:
-                busy[worker] = job
-                worker.submit(execute, job, self._plan.plugins, None)
+        def feed(worker: Worker, depth: int) -> None:
+            while waiting and len(given[worker]) < depth:
+                if not worker.submit(EXECUTE, waiting[0], plan.plugins, None):
+                    break
+                given[worker].append(waiting.popleft())
 
-        try:
-            for worker in workers:
-                feed(worker)
-            while busy:
-                with selectors.PollSelector() as selector:
-                    for worker in busy:
-                        selector.register(worker.connection, selectors.EVENT_READ)
-                    selector.select(HEARTBEAT)
-                for worker in list(busy):
-                    if (outcome := worker.outcome()) is not None:
-                        record = as_record(busy.pop(worker), outcome)
-                        feed(worker)
-                        deliver(record)
-        finally:
-            for worker in workers:
-                worker.close()
+        while waiting or any(given.values()):
+            for worker in self._workers:
+                feed(worker, 1)
+            busy = [worker for worker in self._workers if given[worker]]
+            await_news(busy)
+            for worker in busy:
+                if (outcome := worker.outcome()) is None:
+                    continue
+                record = as_record(given[worker].popleft(), outcome)
+                if isinstance(outcome, Lost):
+                    waiting.extendleft(given[worker])
+                    given[worker].clear()
+                elif record["seconds"] < QUICK_SECONDS and len(waiting) > 4 * len(given):
+                    feed(worker, 2)
+                deliver(record)
 
     def close(self) -> None:
-        """Nothing is left: the workers end with `run`."""
+        for worker in self._workers:
+            worker.close()

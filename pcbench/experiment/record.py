@@ -1,11 +1,12 @@
 """A line of records.jsonl."""
 
 from collections.abc import Iterable
-from typing import Any, NotRequired, TypeAlias
+from typing import Any, NotRequired, TypeAlias, cast
 
 from typing_extensions import TypedDict  # pydantic cannot read typing's before Python 3.12
 
 from pcbench.core.result import Status
+from pcbench.experiment.job import Job
 
 CaseKey: TypeAlias = tuple[str, str, str]
 
@@ -77,3 +78,12 @@ def figure(record: Record, name: str) -> float | None:
         return (record["f_evals"] or 0) + (record["products"] or 0)
     value = record.get(name)
     return value if isinstance(value, int | float) else None
+
+
+def failure(
+    job: Job, status: Status, message: str, n: int | None = None, seconds: float = 0.0
+) -> Record:
+    """The record of a solve that left no result."""
+    unknown = dict.fromkeys(("iterations", "inner_iterations", "f_evals", "products", "residual"))
+    outcome = {"n": n, "status": status, **unknown, "seconds": seconds, "message": message}
+    return cast(Record, {**job.case.identity, "draw": job.draw, "seed": job.seed, **outcome})

@@ -13,7 +13,6 @@ from pcbench.experiment.config import Config
 from pcbench.experiment.differences import differences
 from pcbench.experiment.environment import git_commit, machine
 from pcbench.experiment.job import jsonable
-from pcbench.experiment.plan import Plan
 from pcbench.experiment.pool import LocalPool
 from pcbench.experiment.record import Record, job_key
 from pcbench.experiment.store import FORMAT_VERSION, Run, open_run
@@ -21,6 +20,7 @@ from pcbench.experiment.writer import RunWriter
 
 if TYPE_CHECKING:
     from pcbench.experiment.cluster import ClusterPool
+    from pcbench.experiment.plan import Plan
 
     Pool = LocalPool | ClusterPool
 
@@ -28,21 +28,23 @@ Say = Callable[[str], None]
 
 
 @contextmanager
-def open_pool(plan: Plan, jobs: int | None, scheduler: str | None, say: Say) -> Iterator["Pool"]:
+def open_pool(
+    config: Config, jobs: int | None, scheduler: str | None, say: Say
+) -> Iterator["Pool"]:
     pool: Pool
     if scheduler is None:
-        pool = LocalPool(plan, jobs)
+        pool = LocalPool(config, jobs)
     elif find_spec("distributed") is None:
         raise InputError(missing_extra("dask.distributed", "cluster"))
     else:
         from pcbench.experiment.cluster import ClusterPool
 
-        pool = ClusterPool(plan, scheduler, say)
+        pool = ClusterPool(config, scheduler, say)
     with closing(pool):
         yield pool
 
 
-def carry_out(plan: Plan, pool: "Pool", writer: RunWriter, resume: bool, say: Say) -> Run:
+def carry_out(plan: "Plan", pool: "Pool", writer: RunWriter, resume: bool, say: Say) -> Run:
     done: dict[tuple[str, str, str, int], Record] = {}
     environment = machine() | pool.describe() | {"git_commit": git_commit(Path.cwd())}
     if resume and writer.holds_run:
@@ -72,7 +74,7 @@ def carry_out(plan: Plan, pool: "Pool", writer: RunWriter, resume: bool, say: Sa
             done[job_key(record)] = record
             advance()
 
-        pool.run([job for job in plan.jobs if job.key not in done], deliver)
+        pool.run(plan, [job for job in plan.jobs if job.key not in done], deliver)
     records = [done[job.key] for job in plan.jobs]
     writer.finish(records)
     return Run(writer.folder, manifest, plan.config, records)
@@ -83,7 +85,7 @@ def _resolved(config: Config) -> dict[str, Any]:
     return resolved
 
 
-def _check_same_run(earlier: Run, plan: Plan) -> None:
+def _check_same_run(earlier: Run, plan: "Plan") -> None:
     refusal = f"cannot resume {earlier.folder}"
     for path, old, new in differences(_resolved(earlier.config), _resolved(plan.config)):
         if path != "jobs":

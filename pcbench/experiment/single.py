@@ -35,7 +35,7 @@ class Answer:
 def solve_supervised(request: Request) -> Answer:
     worker = Worker(Threads(blas=usable_cores(), kernel=usable_cores()))
     try:
-        worker.submit(_solve, request)
+        worker.submit(f"{__name__}:_solve", request)
         import numpy as np  # while the worker starts
 
         outcome: Answer | Lost = worker.wait()

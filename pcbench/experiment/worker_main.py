@@ -1,41 +1,45 @@
 """The inside of a worker process: call what the parent sends, until the parent goes."""
 
 import ctypes
+import gc
 import os
+import pickle
 import signal
 import sys
 import threading
 import time
 from contextlib import suppress
+from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 from pcbench.core.errors import InputError
+from pcbench.experiment.deadline import SharedClock
 
 _PR_SET_PDEATHSIG = 1
 
 
-def serve(descriptor: int, parent: int) -> None:
+def serve(channel: int, memory: int, parent: int) -> None:
     _die_with(parent)
     with suppress(OSError):  # short of memory, the kernel should end a solve and not the run
         Path("/proc/self/oom_score_adj").write_text("1000")
-    os.set_inheritable(descriptor, False)
-    connection = Connection(descriptor)
-
-    def tell(left: float | None, n: int) -> None:
-        connection.send(("clock", (left, n)))
-
+    os.set_inheritable(channel, False)
+    connection, clock = Connection(channel), SharedClock(memory)
+    import_module("pcbench.core.loop")  # NumPy and SciPy, while the parent is still planning
+    gc.freeze()  # or a collection that walks the libraries would land in some solve's time
     while True:
         try:
             function, arguments = connection.recv()
         except (EOFError, OSError):
             os._exit(0)
+        module, _, name = function.partition(":")
         try:
-            reply = ("done", function(*arguments, tell))
+            reply = (True, getattr(import_module(module), name)(*arguments, clock.tell))
         except InputError as error:
-            reply = ("refused", str(error))
+            reply = (False, str(error))
+        clock.tell(None, 0)
         sys.stdout.flush()
-        connection.send(reply)
+        connection.send_bytes(pickle.dumps(reply))
 
 
 def _die_with(parent: int) -> None:

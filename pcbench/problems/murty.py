@@ -18,10 +18,12 @@ class MurtyMatrix(LinearOperator):  # type: ignore[misc]
         super().__init__(np.dtype(float), (n, n))
 
     def _matmat(self, x: Matrix) -> Matrix:
-        return 2 * x[::-1].cumsum(axis=0)[::-1] - x
+        tails = np.add.accumulate(x[::-1])[::-1]
+        return tails + tails - x
 
     def _rmatmat(self, x: Matrix) -> Matrix:
-        return 2 * x.cumsum(axis=0) - x
+        heads = np.add.accumulate(x)
+        return heads + heads - x
 
     # `@` goes straight there: SciPy's checks cost more than the product at the papers' sizes.
     __matmul__ = _matvec = _matmat

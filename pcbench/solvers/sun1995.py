@@ -6,9 +6,12 @@ tie while the active set stays the same, and the option `ties` says how a tie is
 
 import math
 from collections.abc import Callable
-from typing import Literal, NamedTuple, TypeAlias
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
-from pcbench.core.arrays import EPS, Vector
+from scipy.linalg.blas import dasum
+
+from pcbench.core.arrays import EPS, Vector, norm_inf
 from pcbench.core.loop import Iterates
 from pcbench.core.options import Fraction, Positive, Relaxation
 from pcbench.core.registry import solver
@@ -21,7 +24,8 @@ MAX_TRIALS = 1000
 TIE_ROUNDINGS = 16
 
 
-class Trial(NamedTuple):
+@dataclass(slots=True)
+class Trial:
     """The quantities of one trial step β at x."""
 
     beta: float
@@ -113,12 +117,12 @@ def sun_d(
 
 
 def _old_rho(t: Trial, eta_x: float, direction: Vector) -> float:
-    return float(eta_x * t.phi / (direction @ direction))  # step 3 of A and B
+    return float(eta_x * t.phi / direction.dot(direction))  # step 3 of A and B
 
 
 def _new_rho(t: Trial, eta_x: float) -> float:
     d = t.e - t.beta * t.change
-    return float(eta_x * t.beta * (t.e @ t.e) / (d @ d))  # (3.6)
+    return float(eta_x * t.beta * t.e.dot(t.e) / d.dot(d))  # (3.6)
 
 
 def _iterate(
@@ -138,7 +142,7 @@ def _iterate(
         eta_x = eta
         if s == "adaptive":
             trial = _trial(problem, x, Fx, 1.0)
-            t, size = float(trial.change @ trial.e), trial.psi
+            t, size = trial.change.dot(trial.e), trial.psi
             if not math.isfinite(t):
                 return "F is not finite at P[x − F(x)], so s(x) is undefined"
             if t <= (1 - eta) * size:  # then s(x) = 1, and β = 1 passes (Remark 1)
@@ -158,9 +162,9 @@ def _iterate(
 
 
 def _trial(problem: ProblemView, x: Vector, Fx: Vector, beta: float) -> Trial:
-    projected = problem.project(x - beta * Fx)
+    projected = problem.project(x - Fx if beta == 1 else x - beta * Fx)
     e, g = x - projected, problem.F(projected)
-    return Trial(beta, e, g, Fx - g, float(Fx @ e), float(e @ e) / beta)
+    return Trial(beta, e, g, Fx - g, float(Fx.dot(e)), float(e.dot(e)) / beta)
 
 
 def _line_search(
@@ -174,14 +178,14 @@ def _line_search(
     ties: Ties,
 ) -> Trial | None:
     """The first of β, αβ, α²β, … that passes (3.5), or step 1 of A with φ on the right."""
-    x_size, F_size = abs(x).max(), abs(Fx).max()
+    x_size, F_size = norm_inf(x), norm_inf(Fx)
     for _ in range(MAX_TRIALS):
         if beta == 0:
             break
         t = _trial(problem, x, Fx, beta)
-        excess = float(t.change @ t.e) - (1 - eta) * (t.phi if bound == "phi" else t.psi)
+        excess = t.change.dot(t.e) - (1 - eta) * (t.phi if bound == "phi" else t.psi)
         # What rounding x − βF(x) and the two inner products can do to `excess`.
-        noise = TIE_ROUNDINGS * EPS * abs(t.e).sum() * (x_size / beta + F_size + abs(t.g).max())
+        noise = TIE_ROUNDINGS * EPS * dasum(t.e) * (x_size / beta + F_size + norm_inf(t.g))
         if not math.isfinite(excess):
             passes = False
         elif ties == "float" or abs(excess) > noise:
