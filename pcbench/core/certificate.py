@@ -23,6 +23,8 @@ class Certificate:
     """
 
     direction: Vector
+    otherwise: str = "the solver claimed infeasibility, but its certificate failed the check"
+    """Why the solver stopped, should the check fail."""
 
 
 def checked_direction(problem: Problem, certificate: Certificate) -> Vector | None:
@@ -30,13 +32,7 @@ def checked_direction(problem: Problem, certificate: Certificate) -> Vector | No
     if not isinstance(problem, LCP) or not isinstance(problem.domain, Box):
         return None
     lower, upper = problem.lower, problem.upper
-    d: Vector = np.clip(
-        certificate.direction,
-        np.where(np.isfinite(lower), 0.0, -np.inf),
-        np.where(np.isfinite(upper), 0.0, np.inf),
-    )
-    if isinstance(problem, QP):
-        d[: problem.variables] = 0  # a ray in x shows an unbounded objective, not an empty set
+    d = admissible(problem, certificate.direction)
     if not 0 < norm_inf(d) < np.inf:
         return None
     d /= norm_inf(d)
@@ -50,3 +46,15 @@ def checked_direction(problem: Problem, certificate: Certificate) -> Vector | No
     highest = slope @ best + problem.q @ d
     doubt = MARGIN * (abs(slope) @ abs(best) + abs(problem.q) @ abs(d))
     return d if highest < -doubt - CANCELLATION * (terms @ abs(best)) else None
+
+
+def admissible(problem: LCP, direction: Vector) -> Vector:
+    """`direction` without the entries that a certificate may not have."""
+    d: Vector = np.clip(
+        direction,
+        np.where(np.isfinite(problem.lower), 0.0, -np.inf),
+        np.where(np.isfinite(problem.upper), 0.0, np.inf),
+    )
+    if isinstance(problem, QP):
+        d[: problem.variables] = 0  # a ray in x shows an unbounded objective, not an empty set
+    return d

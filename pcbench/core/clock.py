@@ -67,7 +67,7 @@ class Clock:
 
 @contextmanager
 def untimed() -> Iterator[None]:
-    """Stop the running solve's clock. Only for imports and compilation, never for set-up."""
+    """Stop the running solve's clock. For imports and the harness's checks, never for set-up."""
     clock = _running.clock
     if clock:
         clock.pause()

@@ -10,7 +10,7 @@ import numpy as np
 
 from pcbench.core.arrays import Vector, returned_vector
 from pcbench.core.certificate import Certificate, checked_direction
-from pcbench.core.clock import Clock, TimeUp
+from pcbench.core.clock import Clock, TimeUp, untimed
 from pcbench.core.errors import BadValue, NotInstalled, Unsupported, describe
 from pcbench.core.history import History
 from pcbench.core.problem import Problem
@@ -53,7 +53,9 @@ def run(
         solve = _Solve(problem, stop, clock, start, History() if history else None)
         skipped = False
         try:
-            solver.require(problem)
+            if solver.needs:
+                with untimed():
+                    solver.require(problem)
             status, message = solve.drive(solver, options, seed)
         except TimeUp:
             status, message = Status.TIME_LIMIT, f"reached the limit of {stop.time_limit:g} s"
@@ -71,12 +73,10 @@ class _Solve:
         self, problem: Problem, stop: Stop, clock: Clock, start: Vector, history: History | None
     ) -> None:
         self.problem, self.stop, self.clock, self.history = problem, stop, clock, history
-        self.monitor = Monitor(problem, stop, clock)
+        self.monitor = Monitor(problem, stop, clock, watched=history is not None)
         self.x = start
         self.residual = math.nan
         self.judged = True  # False while `residual` is not the judge's own figure for `x`
-        self.iterations = 0
-        self.milestones: dict[float, int] = {}
         self.certificate: Vector | None = None
 
     def drive(
@@ -91,28 +91,30 @@ class _Solve:
         if not isinstance(iterates, Iterator):
             raise BadValue(f"{solver.name} must yield its iterates, not return a result")
         limit = self.stop.max_iterations
+        self.monitor.limit = solver.max_iterations if limit is None else limit
         try:
-            return self._follow(iterates, solver.max_iterations if limit is None else limit)
+            return self._follow(iterates, self.monitor.limit)
         finally:
             if isinstance(iterates, Generator):
                 with suppress(Exception):  # a failed clean-up does not undo the verdict
                     iterates.close()
 
     def _follow(self, iterates: Iterator[Any], limit: int) -> tuple[Status, str]:
-        every = self.stop.check_every
-        while self.iterations < limit:
+        monitor, every = self.monitor, self.stop.check_every
+        while monitor.iterations < limit:
             try:
                 step = next(iterates)
             except StopIteration as stopped:
+                self.clock.check()
                 return self._ended(stopped.value)
             if type(step) is Progress:
                 self.x, updates, hint = step
             else:
                 self.x, updates, hint = self._checked(step, iterates), 1, None
-            self.iterations += updates
+            monitor.iterations += updates
             self.judged = False
             self.clock.check()  # an answer that comes too late does not count
-            due = every > 0 and (updates != 1 or self.iterations % every == 0)
+            due = every > 0 and (monitor.iterations % every == 0 or (updates != 1 and hint is None))
             if (due or self.history or not every) and (verdict := self._look(hint, due)):
                 return verdict
         return self._look(None, due=True) or (
@@ -131,21 +133,23 @@ class _Solve:
             raise BadValue(f"{error} ({place})") from None
 
     def _look(self, hint: float | None, due: bool) -> tuple[Status, str] | None:
-        tol = self.stop.tol
+        monitor, tol = self.monitor, self.stop.tol
         self.judged = hint is None or math.isnan(hint) or (due and hint <= tol)
-        residual = self.monitor.residual(self.x) if hint is None or self.judged else hint
+        residual = monitor.residual(self.x) if hint is None or self.judged else hint
         self.residual = residual
         if self.history:
-            self.history.add(self.iterations, residual)
+            self.history.add(monitor.iterations, residual)
         if math.isnan(residual):
             culprit = "F(x)" if np.isfinite(self.x).all() else "x"
-            when = f"after {self.iterations:,} iterations" if self.iterations else "at the start"
+            when = (
+                f"after {monitor.iterations:,} iterations" if monitor.iterations else "at the start"
+            )
             return Status.DIVERGED, f"{culprit} holds NaN or inf {when}"
         if not due:
             return None
         for milestone in self.stop.milestones:
             if residual <= milestone:
-                self.milestones.setdefault(milestone, self.iterations)
+                monitor.milestones.setdefault(milestone, monitor.iterations)
         return (Status.SOLVED, "") if residual <= tol else None
 
     def _ended(self, ending: object) -> tuple[Status, str]:
@@ -155,7 +159,7 @@ class _Solve:
             self.certificate = checked_direction(self.problem, ending)
             if self.certificate is not None:
                 return Status.INFEASIBLE, "no solution exists: a Farkas certificate was checked"
-            ending = "the solver claimed infeasibility, but its certificate failed the check"
+            ending = ending.otherwise
         return Status.STALLED, ending if isinstance(ending, str) else "stopped at a non-solution"
 
     def result(self, status: Status, message: str, skipped: bool) -> Result:
@@ -176,7 +180,7 @@ class _Solve:
             status=status,
             message=message,
             residual=self.residual,
-            iterations=self.iterations,
+            iterations=monitor.iterations,
             seconds=seconds,
             inner_iterations=monitor.inner_iterations,
             f_evals=monitor.f_evals,
@@ -188,6 +192,6 @@ class _Solve:
             path=monitor.path,
             method=monitor.method,
             skipped=skipped,
-            milestones=self.milestones,
-            history=self.history.ending(self.iterations, self.residual) if self.history else [],
+            milestones=monitor.milestones,
+            history=self.history.ending(monitor.iterations, self.residual) if self.history else [],
         )

@@ -9,14 +9,24 @@ from typing import Any, ClassVar, TypeVar
 from pcbench.core.errors import BadValue, InputError, Unsupported, unknown
 from pcbench.core.options import Option, check_options, read_options
 from pcbench.core.problem import LCP, Problem
+from pcbench.core.qp import QP
 from pcbench.core.sets import Box
+from pcbench.core.spectrum import is_monotone
 from pcbench.core.stop import DEFAULT_MAX_ITERATIONS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+def _is_convex_program(problem: Problem) -> bool:
+    return isinstance(problem, QP) or (
+        isinstance(problem, LCP) and problem.is_symmetric and is_monotone(problem.M) is not False
+    )
+
+
 NEEDS: dict[str, tuple[str, Callable[[Problem], bool]]] = {
     "linear": ("a linear problem", lambda p: isinstance(p, LCP)),
     "symmetric": ("a symmetric M", lambda p: isinstance(p, LCP) and p.is_symmetric),
+    "convex": ("a convex QP or LP, or a symmetric monotone M", _is_convex_program),
     "box": ("a box as its set", lambda p: isinstance(p.domain, Box)),
     "orthant": ("the set x ≥ 0", lambda p: isinstance(p.domain, Box) and p.domain.is_orthant),
     "jacobian": ("a Jacobian", lambda p: p.has_jacobian),
@@ -95,7 +105,7 @@ def solver(
 ) -> Callable[[Function], Function]:
     """Register a generator `f(problem, x, *, option=default)` that yields its iterates.
 
-    `needs` holds any of linear, symmetric, box, orthant and jacobian. `monotone` says that the
+    `needs` holds any of linear, symmetric, convex, box, orthant and jacobian. `monotone` says that the
     method's theory assumes a monotone F, which explains a failure but refuses no problem.
     `max_iterations` applies where the user sets no limit.
     """

@@ -16,10 +16,13 @@ class Monitor:
     """The harness's side of a solve. It shares the latest F(x) with the solver, by value."""
 
     measure: Measure
+    limit: int
 
-    def __init__(self, problem: Problem, stop: Stop, clock: Clock) -> None:
-        self.stop, self.clock = stop, clock
-        self.f_evals = self.products = self.inner_iterations = 0
+    def __init__(self, problem: Problem, stop: Stop, clock: Clock, watched: bool) -> None:
+        """`watched` says that a history is kept, which needs to see every iterate."""
+        self.stop, self.clock, self._watched = stop, clock, watched
+        self.milestones: dict[float, int] = {}
+        self.iterations = self.f_evals = self.products = self.inner_iterations = 0
         self.path, self.method = "numpy", ""
         self._problem = problem
         self._point = b""
@@ -41,6 +44,19 @@ class Monitor:
         if residual <= self.stop.tol:
             return confirm(self._problem, self.measure, x, residual, self.stop.tol)
         return residual
+
+    @property
+    def updates_left(self) -> int:
+        return self.limit - self.iterations
+
+    def allowance(self, most: int) -> tuple[int, float]:
+        """How many updates a solver may make unseen, and the residual at which to stop sooner."""
+        every = self.stop.check_every
+        steps = 1 if self._watched else min(most, self.updates_left)
+        if every != 1:
+            return min(steps, every - self.iterations % every) if every else steps, -1.0
+        pending = (tol for tol in self.stop.milestones if tol not in self.milestones)
+        return steps, max([self.stop.tol, *pending])
 
 
 class ProblemView:

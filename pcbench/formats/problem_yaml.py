@@ -1,24 +1,59 @@
-"""Problem files in YAML."""
+"""Problem files in YAML, whose arrays are inline or in files of their own."""
 
+import re
 from pathlib import Path
+from typing import Any
 
 from pcbench.core.errors import InputError, unknown
 from pcbench.core.problem import LCP
-from pcbench.formats.yaml_document import read_yaml
+from pcbench.formats.array_files import ArrayReader
+from pcbench.formats.text import number
+from pcbench.formats.yaml_document import Document, Location, read_yaml
 
 KEYS = ("M", "q", "lower", "upper", "start", "solution")
-DESCRIPTIVE_KEYS = ("description", "properties", "source")
+DESCRIPTIVE_KEYS = ("name", "description", "properties", "source")
 
 
 def read_yaml_problem(path: Path) -> LCP:
     document = read_yaml(path)
+    if "problems" in document.data and "M" not in document.data:
+        raise document.error([], "this is a config, not a problem; use `pcbench run`")
     for key in document.data:
         if key not in KEYS + DESCRIPTIVE_KEYS:
             raise document.error([key], unknown("key", key, KEYS + DESCRIPTIVE_KEYS))
     for key in ("M", "q"):
-        if key not in document.data:
-            raise document.error([], f"the key {key!r} is missing")
+        if document.data.get(key) is None:
+            raise document.error([key], f"{key} is missing")
+    reader, arrays = ArrayReader(), {}
+    for key in KEYS:
+        value = document.data.get(key)
+        if _is_link(value):
+            try:
+                arrays[key] = reader.read(path.parent / value, key)
+            except InputError as error:
+                raise document.error([key], str(error)) from None
+        elif value is not None:
+            arrays[key] = _inline(document, value, (key,))
     try:
-        return LCP(**{key: document.data[key] for key in KEYS if key in document.data})
+        return LCP(**arrays)
     except InputError as error:
-        raise document.error([], str(error)) from None
+        blamed = re.search(rf"\b({'|'.join(KEYS)})\b", str(error))
+        raise document.error([blamed[0]] if blamed else [], str(error)) from None
+
+
+def linked_files(path: Path) -> list[Path]:
+    data = read_yaml(path).data
+    return [(path.parent / data[key]).resolve() for key in KEYS if _is_link(data.get(key))]
+
+
+def _is_link(value: Any) -> bool:
+    return isinstance(value, str) and number(value) is None
+
+
+def _inline(document: Document, value: Any, at: Location) -> Any:
+    if isinstance(value, list):
+        return [_inline(document, item, (*at, i)) for i, item in enumerate(value)]
+    parsed = number(value) if isinstance(value, str) else value
+    if isinstance(parsed, bool) or not isinstance(parsed, int | float):
+        raise document.error(at, f"{at[0]} holds {str(value)[:40]!r}, which is not a number")
+    return parsed

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import yaml
 
 from pcbench.core.errors import InputError
-from pcbench.formats.text import decode, read_bytes
+from pcbench.formats.text import read_text
 
 MAX_BYTES = 16 * 2**20
 MAX_DEPTH = 40
@@ -28,7 +28,7 @@ _WORDS: dict[str, Any] = {
     **dict.fromkeys(("", "~", "null")),
     **dict.fromkeys((".inf", "+.inf", "inf", "+inf"), math.inf),
     **dict.fromkeys(("-.inf", "-inf"), -math.inf),
-    ".nan": math.nan,
+    **dict.fromkeys((".nan", "nan"), math.nan),
     "true": True,
     "false": False,
 }
@@ -51,7 +51,7 @@ class Document:
 
 def read_yaml(path: Path, verbatim: Collection[str] = ()) -> Document:
     """Read a file that holds a mapping. Values under a key in `verbatim` stay as written."""
-    document = parse_yaml(decode(read_bytes(path, MAX_BYTES), path), str(path), verbatim)
+    document = parse_yaml(read_text(path, MAX_BYTES), str(path), verbatim)
     if document.data is None:
         raise InputError(f"{path}: the file is empty")
     if not isinstance(document.data, dict):

@@ -47,3 +47,34 @@ def factor_positive_definite(A: Matrix) -> Solve | None:
     except linalg.LinAlgError:
         return None
     return lambda b: linalg.cho_solve(cholesky, b, check_finite=False)
+
+
+def equilibrate(M: Matrix, passes: int = 10) -> Vector:
+    """Ruiz's scaling d, after which row and column i of diag(d)·M·diag(d) peak near 1.
+
+    Both sides get the same d, which keeps a monotone M monotone.
+    """
+    entries = sparse.coo_array(M)
+    rows, columns, sizes = entries.row, entries.col, abs(entries.data)
+    d = np.ones(M.shape[0])
+    for _ in range(passes):
+        scaled, peak = sizes * d[rows] * d[columns], np.zeros_like(d)
+        np.maximum.at(peak, rows, scaled)
+        np.maximum.at(peak, columns, scaled)
+        d /= np.sqrt(np.where(peak > 0, peak, 1.0))
+    return d
+
+
+def rescaled(M: Matrix, left: Vector, right: Vector | None = None) -> Matrix:
+    """diag(left)·M·diag(right)."""
+    if not sparse.issparse(M):
+        return left[:, None] * M * (1.0 if right is None else right)
+    product = sparse.csr_array(M, copy=True)
+    product.data *= np.repeat(left, np.diff(product.indptr))
+    if right is not None:
+        product.data *= right[product.indices]
+    return product
+
+
+def plus_diagonal(M: Matrix, diagonal: Vector) -> Matrix:
+    return M + (sparse.diags_array(diagonal) if sparse.issparse(M) else np.diag(diagonal))

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import numpy as np
 from annotated_types import Interval
-from scipy import sparse
 
 from pcbench.core.arrays import Matrix, Vector
 from pcbench.core.judge import fischer_burmeister
@@ -12,7 +11,13 @@ from pcbench.core.loop import Iterates
 from pcbench.core.options import Fraction
 from pcbench.core.registry import solver
 from pcbench.core.view import ProblemView
-from pcbench.solvers.linear_algebra import factor, factor_positive_definite, identity_like
+from pcbench.solvers.linear_algebra import (
+    factor,
+    factor_positive_definite,
+    identity_like,
+    plus_diagonal,
+    rescaled,
+)
 
 MAX_TRIALS = 1000
 
@@ -68,7 +73,4 @@ def _jacobian(M: Matrix, x: Vector, y: Vector) -> Matrix:
     """V(I; M) = diag(a) + diag(b)M, by Lemma 2.1 (6) with ξ = ζ = 0 at (0, 0)."""
     radius = np.hypot(x, y)
     radius[radius == 0] = 1.0
-    a, b = x / radius - 1, y / radius - 1
-    if sparse.issparse(M):
-        return sparse.diags_array(a) + sparse.diags_array(b) @ M
-    return np.diag(a) + b[:, None] * M
+    return plus_diagonal(rescaled(M, y / radius - 1), x / radius - 1)

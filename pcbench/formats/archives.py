@@ -1,0 +1,90 @@
+"""Problems in .npz and .mat files: the keys of an LCP, or the Maros–Mészáros layout of a QP."""
+
+import difflib
+import io
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pcbench.core.arrays import Vector, as_matrix, as_vector
+from pcbench.core.errors import InputError
+from pcbench.core.problem import LCP
+from pcbench.core.qp import QP
+from pcbench.formats.numpy_files import load_npz
+from pcbench.formats.problem_yaml import KEYS
+from pcbench.formats.text import kind_of, naming, read_bytes
+
+QP_KEYS = ("P", "q", "r", "A", "l", "u")
+INFINITE_FROM = 9e19  # the collection writes infinity as 1e20, sometimes rounded down
+# Other variables may share a saved workspace, but ignoring one of these would change the problem.
+_BOUND_NAMES = {
+    **dict.fromkeys(("l", "lb", "lo", "low", "xl", "lower_bound", "lower_bounds"), "lower"),
+    **dict.fromkeys(("u", "ub", "hi", "high", "xu", "upper_bound", "upper_bounds"), "upper"),
+}
+
+
+def read_archive_problem(path: Path) -> LCP:
+    data = read_bytes(path)
+    with naming(path):
+        arrays = load_npz(data) if kind_of(path) == ".npz" else _load_mat(data)
+        if "M" in arrays and "q" in arrays:
+            return _lcp(arrays)
+        if all(key in arrays for key in QP_KEYS if key != "r"):
+            return _qp(arrays)
+        raise InputError(
+            f"it needs the keys M and q, or for a QP {', '.join(QP_KEYS)}; "
+            f"it has {', '.join(list(arrays)[:12]) or 'none'}"
+        )
+
+
+def _load_mat(data: bytes) -> dict[str, Any]:
+    from scipy.io import loadmat
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")  # it only warns of a variable that it cannot read
+            warnings.simplefilter("ignore", DeprecationWarning)
+            loaded = loadmat(io.BytesIO(data), spmatrix=False)
+        for value in loaded.values():
+            if sparse.issparse(value) and value.format == "csc":
+                value.check_format(full_check=True)
+    except NotImplementedError:
+        raise InputError("MATLAB's v7.3 format is not read; save with -v7") from None
+    except Exception as error:  # a damaged file can raise almost anything
+        raise InputError(f"not a readable MATLAB file ({error})") from None
+    return {key: value for key, value in loaded.items() if not key.startswith("__")}
+
+
+def _lcp(arrays: dict[str, Any]) -> LCP:
+    for key in sorted(arrays.keys() - set(KEYS)):
+        near = difflib.get_close_matches(key.lower(), ("lower", "upper", "start"), n=1, cutoff=0.8)
+        meant = _BOUND_NAMES.get(key.lower(), near[0] if near else None)
+        if meant and meant not in arrays:
+            raise InputError(f"the key {key!r} would be ignored; rename it {meant!r}, or remove it")
+    given = {key: arrays[key] for key in KEYS if key in arrays}
+    for key in ("lower", "upper", "start"):
+        if key in given and given[key].shape == (1, 1):  # MATLAB has no scalars
+            given[key] = as_vector(key, given[key], 1, infinite_ok=True)[0]
+    return LCP(**given)
+
+
+def _qp(arrays: dict[str, Any]) -> QP:
+    for key in sorted(arrays.keys() & {"lb", "ub", "lower", "upper", "Aeq", "beq", "b", "G", "h"}):
+        raise InputError(f"the key {key!r} would be ignored; put all constraints in l ≤ Ax ≤ u")
+    A = sparse.csr_array(as_matrix("A", arrays["A"]))
+    rows, n = A.shape
+    low, high = (_bounds(key, arrays[key], rows) for key in ("l", "u"))
+    # The collection puts the variables' bounds last, as rows of the identity.
+    bounds_last = rows >= n and not (A[rows - n :] != sparse.eye_array(n)).nnz
+    m = rows - n if bounds_last else rows
+    lower, upper = (low[m:], high[m:]) if bounds_last else (-np.inf, np.inf)
+    constant = arrays.get("r", 0.0)
+    return QP(arrays["P"], arrays["q"], A[:m], low[:m], high[:m], lower, upper, constant=constant)
+
+
+def _bounds(key: str, values: Any, size: int) -> Vector:
+    bounds = as_vector(key, values, size, infinite_ok=True)
+    return np.where(abs(bounds) > INFINITE_FROM, np.copysign(np.inf, bounds), bounds)

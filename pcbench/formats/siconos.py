@@ -1,0 +1,102 @@
+"""The .dat files of the Siconos test suite: n, the storage of M, M, then q."""
+
+import itertools
+import re
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from pcbench.core.arrays import Matrix, Vector
+from pcbench.core.errors import InputError
+from pcbench.core.problem import LCP
+from pcbench.formats.text import naming, number, read_text
+
+
+def read_siconos(path: Path) -> LCP:
+    text = read_text(path)
+    with naming(path):
+        tokens = _Tokens(text)
+        n, storage, rows, columns = tokens.counts(4, "the header").tolist()
+        if storage not in (0, 1):
+            raise InputError(f"storage type {storage} is not read; only 0 (dense) and 1 (blocks)")
+        if (rows, columns) != (n, n):
+            raise InputError(f"n is {n} but M is {rows} × {columns}")
+        M = _blocks(tokens, n) if storage else _dense(tokens, n)
+        q = tokens.numbers(n, "q")
+        tokens.require_end()
+        return LCP(M, q)
+
+
+class _Tokens:
+    def __init__(self, text: str) -> None:
+        self._text, self._matches = text, re.finditer(r"\S+", text)
+
+    def numbers(self, count: int, what: str) -> Vector:
+        values = []
+        for match in itertools.islice(self._matches, min(count, len(self._text))):
+            if (value := number(match[0])) is None:
+                raise self._fault(match, f"{match[0][:40]!r} is not a number, in {what}")
+            values.append(value)
+        if len(values) < count:
+            raise InputError(f"it ends in {what}, after {len(values):,} of {count:,} numbers")
+        return np.array(values)
+
+    def counts(self, count: int, what: str) -> NDArray[np.int64]:
+        values = self.numbers(count, what)
+        if not ((values >= 0) & (values < 2**31) & (values == np.round(values))).all():
+            raise InputError(f"{what} must hold whole numbers from 0 to 2³¹")
+        return values.astype(np.int64)
+
+    def require_end(self) -> None:
+        """Free text may follow, but a number right after q means that the sizes are wrong."""
+        match = next(self._matches, None)
+        if match and number(match[0]) is not None:
+            before = self._text[: match.start()].rpartition("\n")[2]
+            after = self._text[match.start() :].partition("\n")[0]
+            if before.strip() or all(number(token) is not None for token in after.split()):
+                raise self._fault(match, "more numbers follow q than the sizes account for")
+
+    def _fault(self, match: re.Match[str], cause: str) -> InputError:
+        line = self._text.count("\n", 0, match.start()) + 1
+        return InputError(f"line {line}: {cause}")
+
+
+def _dense(tokens: _Tokens, n: int) -> Matrix:
+    rows, columns = tokens.counts(2, "the size of M").tolist()
+    if (rows, columns) != (n, n):
+        raise InputError(f"n is {n} but M is {rows} × {columns}")
+    return tokens.numbers(n * n, "M").reshape((n, n), order="F")
+
+
+def _blocks(tokens: _Tokens, n: int) -> Matrix:
+    blocks, block_rows, block_columns = tokens.counts(3, "the block counts").tolist()
+    row_ends = np.r_[0, tokens.counts(block_rows, "the row ends")]
+    column_ends = np.r_[0, tokens.counts(block_columns, "the column ends")]
+    pointer_length, index_length = tokens.counts(2, "the index lengths").tolist()
+    pointer = tokens.counts(pointer_length, "the row pointer")
+    indices = tokens.counts(index_length, "the column indices")
+    if any(ends[-1] != n or (np.diff(ends) <= 0).any() for ends in (row_ends, column_ends)):
+        raise InputError(f"the blocks' row and column ends must rise to n = {n}")
+    if (
+        not 0 < pointer_length <= block_rows + 1
+        or (pointer[0], pointer[-1], index_length) != (0, blocks, blocks)
+        or (np.diff(pointer) < 0).any()
+        or (indices >= block_columns).any()
+    ):
+        raise InputError(f"the row pointer and column indices do not describe {blocks} blocks")
+    owners = np.repeat(np.arange(pointer_length - 1), np.diff(pointer))
+    if len(set(zip(owners, indices, strict=True))) < blocks:
+        raise InputError("a block is given twice")
+    values, rows, columns = [np.empty(0)], [np.empty(0, int)], [np.empty(0, int)]
+    for block, (i, j) in enumerate(zip(owners, indices, strict=True)):
+        if tokens.counts(1, f"the number of block {block}")[0] != block:
+            raise InputError(f"block {block} does not begin with its number")
+        height, width = int(row_ends[i + 1] - row_ends[i]), int(column_ends[j + 1] - column_ends[j])
+        values.append(tokens.numbers(height * width, f"block {block}"))
+        column, row = np.divmod(np.arange(height * width), height)
+        rows.append(row_ends[i] + row)
+        columns.append(column_ends[j] + column)
+    places = np.concatenate(rows), np.concatenate(columns)
+    return sparse.coo_array((np.concatenate(values), places), shape=(n, n))

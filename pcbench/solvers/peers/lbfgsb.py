@@ -1,0 +1,52 @@
+"""SciPy's L-BFGS-B on ½xᵀMx + qᵀx, whose gradient is F."""
+
+import numpy as np
+
+from pcbench.core.arrays import Vector
+from pcbench.core.loop import Iterates, Progress
+from pcbench.core.registry import solver
+from pcbench.core.view import ProblemView
+from pcbench.solvers.peers.program import load, updates_left
+
+RESTARTS = 20
+
+
+@solver("lbfgsb", needs=("symmetric", "box"), monotone=True, source="scipy.optimize")
+def lbfgsb(problem: ProblemView, x: Vector, *, maxcor: int = 10) -> Iterates:
+    """L-BFGS-B, stopped by our judge in place of its own tests."""
+    # Its line search fails once the objective's changes drown in its rounding. Measured from a
+    # new origin they are visible again, so it is restarted from where it stopped.
+    for _ in range(RESTARTS):
+        origin = x
+        x, iterations = _minimise(problem, origin, maxcor)
+        if np.array_equal(x, origin):
+            break
+        yield Progress(x, iterations)
+    return "its line search makes no more progress"
+
+
+def _minimise(problem: ProblemView, origin: Vector, maxcor: int) -> tuple[Vector, int]:
+    optimize, monitor = load("scipy.optimize", problem), problem.monitor
+    F_origin = monitor.F(origin)  # counted when the search evaluates its first point
+    size = problem.linear.M_size
+    weight = 1.0 if 1e-4 < size < 1e4 or not size else 1 / size
+
+    def objective(x: Vector) -> tuple[float, Vector]:
+        Fx = problem.F(x)
+        return weight * float((x - origin) @ (Fx + F_origin)) / 2, weight * Fx
+
+    def stop_when_solved(x: Vector) -> None:
+        if not monitor.residual(x) > monitor.stop.tol:
+            raise StopIteration
+
+    limits = {"maxiter": updates_left(problem), "maxfun": 2**31 - 1}
+    found = optimize.minimize(
+        objective,
+        origin,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=optimize.Bounds(np.array(problem.lower), np.array(problem.upper)),
+        callback=stop_when_solved,
+        options={"ftol": 0.0, "gtol": 0.0, "maxcor": maxcor, **limits},
+    )
+    return found.x, found.get("nit", 0)

@@ -1,0 +1,28 @@
+"""QuantEcon's Lemke."""
+
+import numpy as np
+
+from pcbench.core.arrays import Vector, largest_entry
+from pcbench.core.loop import Iterates, Progress
+from pcbench.core.registry import solver
+from pcbench.core.view import ProblemView
+from pcbench.solvers.peers.program import load, updates_left
+from pcbench.solvers.standard_form import standard_form
+
+_ENDINGS = (
+    "it reports success, but misses the tolerance",
+    "out of pivots",
+    "ended on a secondary ray",
+)
+
+
+@solver("quantecon-lemke", needs=("linear", "box"), source="the quantecon package")
+def quantecon_lemke(problem: ProblemView, x: Vector) -> Iterates:
+    """Compiled lexicographic Lemke, on the same dense standard form as ours."""
+    package = load("quantecon.optimize", problem)
+    form = standard_form(problem.linear)
+    size = largest_entry(form.M) or 1.0  # its pivot tolerances are absolute
+    M, q = np.ascontiguousarray(form.M / size), form.q / size
+    found = package.lcp_lemke(M, q, max_iter=updates_left(problem))
+    yield Progress(problem.project(form.point(found.z)), found.num_iter)
+    return _ENDINGS[found.status]
