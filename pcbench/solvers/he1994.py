@@ -11,6 +11,7 @@ from pcbench.core.loop import Iterates
 from pcbench.core.options import Positive, Relaxation
 from pcbench.core.registry import solver
 from pcbench.core.view import ProblemView
+from pcbench.solvers.kernels import Backend, contraction_kernels
 from pcbench.solvers.linear_algebra import Solve, factor, factor_positive_definite, identity_like
 
 VANISHED = "e(u) rounded to zero at a non-solution"
@@ -18,9 +19,11 @@ VANISHED = "e(u) rounded to zero at a non-solution"
 
 @solver("he-fixed-step", needs=("linear",), monotone=True, source="He 1994, (6)–(7)")
 def he_fixed_step(
-    problem: ProblemView, u: Vector, *, alpha: Positive = 1.0, gamma: Relaxation = 1.0
+    problem: ProblemView, u: Vector, *, alpha: Positive = 1.0, gamma: Relaxation = 1.0, backend: Backend = "auto"
 ) -> Iterates:
     """The 1992 direction, with a step length that is bounded below."""
+    if kernels := contraction_kernels(problem, backend):
+        return (yield from kernels.iterate(problem, u, "he-fixed-step", alpha, gamma))
     while True:
         w = alpha * problem.F(u)
         e = u - problem.project(u - w)  # (4)
@@ -35,9 +38,11 @@ def he_fixed_step(
 
 @solver("he-1", needs=("linear", "symmetric"), monotone=True, source="He 1994, Method 1")
 def he_1(
-    problem: ProblemView, u: Vector, *, alpha: Positive = 1.0, gamma: Relaxation = 1.0
+    problem: ProblemView, u: Vector, *, alpha: Positive = 1.0, gamma: Relaxation = 1.0, backend: Backend = "auto"
 ) -> Iterates:
     """Like steepest descent: Q = I."""
+    if kernels := contraction_kernels(problem, backend):
+        return (yield from kernels.iterate(problem, u, "he-1", alpha, gamma))
 
     def step(e: Vector) -> tuple[Vector, float]:
         return e, float((e @ e) / (e @ (e + alpha * problem.times(e))))
@@ -86,8 +91,10 @@ def he_4(
 
 
 @solver("projection", monotone=True, source="He 1994, (20)")
-def projection(problem: ProblemView, u: Vector, *, alpha: Positive = 1.0) -> Iterates:
+def projection(problem: ProblemView, u: Vector, *, alpha: Positive = 1.0, backend: Backend = "auto") -> Iterates:
     """The basic projection method. It converges if αM is symmetric with eigenvalues in (0, 2)."""
+    if kernels := contraction_kernels(problem, backend):
+        return (yield from kernels.iterate(problem, u, "projection", alpha))
     while True:
         u = problem.project(u - alpha * problem.F(u))  # (20)
         yield u

@@ -151,7 +151,7 @@ def _interior_point(
 
     def for_lcp(eps: float) -> Attempt:
         most = min(steps * 2 ** next(tries), updates_left(problem))
-        found = attempt(eps, (tol * program.unit) ** 2, most)
+        found = attempt(eps, (eps * program.unit) ** 2, most)
         return replace(found, converged=found.converged or found.iterations >= most)
 
     chosen = for_qp if isinstance(problem.source, QP) else for_lcp

@@ -1,0 +1,64 @@
+"""How kernels are compiled, and the few operations that they all use."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+BLOCK = 1024  # rows at a time: their slices of every vector stay in the first-level cache
+
+# numba checks only a function's own file before it trusts its cache, but kernels call across
+# files. With this in their names, a change to any of the files starts a new cache.
+_SOURCES = hashlib.sha256(
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+).hexdigest()[:10]
+
+
+def kernel(function: Function) -> Function:
+    """Compile without the GIL, and without assuming that values are finite."""
+    return _compiled(function, {"contract"})
+
+
+def summing_kernel(function: Function) -> Function:
+    """As `kernel`, but sums may be reordered, which lets them use vector registers."""
+    return _compiled(function, {"contract", "reassoc"})
+
+
+def inlined(function: Function) -> Function:
+    """For a helper that is pasted into the kernels that call it."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
+def _compiled(function: Function, fastmath: set[str]) -> Function:
+    function.__qualname__ += f"_{_SOURCES}"
+    # Kernels allocate nothing, and without the runtime their slices count no references.
+    options = {"nogil": True, "fastmath": fastmath, "error_model": "numpy", "_nrt": False}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # nowhere to write a cache
+        return cast(Function, numba.njit(**options)(function))
+
+
+@kernel
+def clamp(value: float, low: float, high: float) -> float:
+    """A NaN in `value` comes through."""
+    value = low if value < low else value
+    return high if value > high else value
+
+
+def _magnitude_bits(_context: Any, _value: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(arguments[0], context.get_value_type(numba.int64))
+        return builder.and_(bits, context.get_constant(numba.int64, 2**63 - 1))
+
+    return numba.int64(numba.float64), generate
+
+
+# |value| as an integer with the same order, and NaN above infinity. A maximum of these
+# vectorises, where a maximum of floats would need the promise that there is no NaN.
+magnitude_bits: Callable[[float], int] = intrinsic(_magnitude_bits)

@@ -1,0 +1,133 @@
+"""Find how a matrix is best stored, from its entries alone."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from pcbench.core.arrays import Matrix, Vector, freeze
+from pcbench.core.errors import Unsupported
+from pcbench.solvers.kernels.jit import BLOCK, kernel
+from pcbench.solvers.kernels.product import GROUP, Indices, Operator
+
+SAMPLED_ROWS = 12
+MOST_DIAGONALS = 30
+MOST_IRREGULAR = 0.25  # share of the rows
+_GOLDEN = 0.6180339887498949  # its multiples spread the samples without lining up with a grid
+
+
+@dataclass(frozen=True)
+class Structure:
+    kind: str
+    operator: Operator
+    pad: int
+    """The longest offset of a stored diagonal."""
+    reach: int
+    """The longest distance of any entry from the main diagonal."""
+    symmetric: bool
+    """Exactly, so that M can stand in for its transpose."""
+
+
+def analyse(matrix: Matrix) -> Structure:
+    M = matrix if sparse.issparse(matrix) else sparse.csr_array(matrix)
+    n = M.shape[0]
+    if M.nnz >= 2**31:
+        raise Unsupported("has a compiled path only up to the limit of 2³¹ nonzeros")
+    row_ends, columns = (
+        freeze(np.ascontiguousarray(part, np.int32).view(np.uint32)) for part in (M.indptr, M.indices)
+    )
+    csr = row_ends, columns, freeze(np.ascontiguousarray(M.data).view())
+    irregular, irregular_ends = np.empty(n, np.int64), np.zeros(-(-n // BLOCK) + 1, np.int64)
+    for kind, offsets, values in _candidates(M):
+        count = _fit(*csr, offsets, values, kind == "stencil", irregular, irregular_ends)
+        if count <= MOST_IRREGULAR * n:
+            spare = -len(offsets) % GROUP
+            values = np.concatenate([values, np.zeros(spare * len(values) // len(offsets))])
+            offsets = np.concatenate([offsets, np.zeros(spare, np.int64)])
+            break
+    else:
+        kind, offsets, values, count = "csr", np.empty(0, np.int64), np.empty(0), 0
+    operator = Operator(offsets, values, irregular[:count].copy(), irregular_ends, *csr)
+    pad = max(map(abs, offsets.tolist()), default=0)
+    reach = max(_reach(row_ends, columns), pad)
+    return Structure(kind, operator, pad, reach, _is_symmetric(*csr, row_ends[:-1].copy()))
+
+
+def _candidates(M: Matrix) -> list[tuple[str, Indices, Vector]]:
+    """Guess from a few rows. A wrong guess costs only time, since every row is then checked."""
+    n, samples = M.shape[0], []
+    for k in range(1, SAMPLED_ROWS + 1):
+        row = int(k * _GOLDEN % 1 * n)
+        begin, end = M.indptr[row : row + 2].tolist()
+        if 0 < end - begin <= MOST_DIAGONALS:
+            offsets = tuple(column - row for column in M.indices[begin:end].tolist())
+            samples.append((offsets, tuple(M.data[begin:end].tolist())))
+    if not samples:
+        return []
+    candidates: list[tuple[str, Indices, Vector]] = []
+    (offsets, values), votes = Counter(samples).most_common(1)[0]
+    if 3 * votes >= SAMPLED_ROWS:
+        candidates.append(("stencil", np.array(offsets), np.array(values)))
+    seen = Counter(offset for offsets, _ in samples for offset in offsets)
+    common = sorted(offset for offset, times in seen.items() if times > 1)
+    if 0 < len(common) <= MOST_DIAGONALS and n * len(common) <= 2 * M.nnz:
+        candidates.append(("banded", np.array(common), np.zeros(len(common) * n)))  # lazy pages
+    return candidates
+
+
+@kernel
+def _fit(
+    row_ends: Indices,
+    columns: Indices,
+    entries: Vector,
+    offsets: Indices,
+    values: Vector,
+    stencil: bool,
+    irregular: Indices,
+    irregular_ends: Indices,
+) -> int:
+    """List and count the rows that the diagonals do not give. Unless `stencil`, fill them in."""
+    n, count = len(row_ends) - 1, 0
+    for row in range(n):
+        k, end, regular = np.int64(row_ends[row]), np.int64(row_ends[row + 1]), True
+        for d in range(len(offsets)):
+            column = row + offsets[d]
+            if k < end and columns[k] == column:
+                if stencil:
+                    regular &= entries[k] == values[d]
+                else:
+                    values[d * n + row] = entries[k]
+                k += 1
+            elif stencil and 0 <= column < n:  # outside the matrix, the padding supplies the zero
+                regular = False
+        if not regular or k < end:
+            irregular[count] = row
+            count += 1
+        irregular_ends[row // BLOCK + 1] = count
+    return count
+
+
+@kernel
+def _reach(row_ends: Indices, columns: Indices) -> int:
+    reach = 0
+    for row in range(len(row_ends) - 1):
+        begin, end = np.int64(row_ends[row]), np.int64(row_ends[row + 1])
+        if begin < end:
+            reach = max(reach, row - int(columns[begin]), int(columns[end - 1]) - row)
+    return reach
+
+
+@kernel
+def _is_symmetric(row_ends: Indices, columns: Indices, entries: Vector, unread: Indices) -> bool:
+    """Going down the rows meets each column's entries in the order of that row's own."""
+    for row in range(len(row_ends) - 1):
+        for k in range(np.uint64(row_ends[row]), np.uint64(row_ends[row + 1])):
+            column = columns[k]
+            mirror = unread[column]
+            if mirror == row_ends[column + 1] or columns[mirror] != row:
+                return False
+            if entries[mirror] != entries[k]:
+                return False
+            unread[column] = mirror + 1
+    return True

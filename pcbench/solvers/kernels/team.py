@@ -1,0 +1,60 @@
+"""Threads for the kernels, used only while they are measured to pay.
+
+These are plain threads that sleep when idle. OpenMP's spin instead, which makes them many times
+slower than one thread as soon as another program wants a core.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from time import perf_counter
+from typing import Any
+
+import numba
+
+REVIEW_EVERY = 25  # iterations
+
+
+def thread_count() -> int:
+    """NUMBA_NUM_THREADS, which by default is the number of usable cores."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1024
+    given = "NUMBA_NUM_THREADS" in os.environ
+    return int(numba.config.NUMBA_NUM_THREADS if given else min(cores, os.cpu_count() or 1))
+
+
+class Team:
+    def __init__(self, threads: int) -> None:
+        self.size = threads
+        self._helpers = ThreadPoolExecutor(max(threads - 1, 1))
+        self._seconds = {True: 0.0, False: 0.0}
+        self._iterations = 0
+
+    def run(self, together: Callable[[], None], alone: Callable[[], None]) -> None:
+        """Do one iteration in whichever way was faster lately, now and then trying the other."""
+        threaded = self._seconds[True] <= self._seconds[False]
+        self._iterations += 1
+        if self._iterations % REVIEW_EVERY == 0:
+            threaded = not threaded
+        started = perf_counter()
+        (together if threaded else alone)()
+        spent, before = perf_counter() - started, self._seconds[threaded]
+        fresh = not before or self._iterations % REVIEW_EVERY == 0
+        self._seconds[threaded] = spent if fresh else 0.7 * before + 0.3 * min(spent, 3 * before)
+
+    def share(self, work: Callable[..., Any], pieces: Sequence[Any]) -> None:
+        """Call `work` on every piece. Whoever is free takes the next, so no thread is waited for
+        unless it is in the middle of one."""
+        waiting = iter(pieces)
+
+        def drain() -> None:
+            for piece in waiting:
+                work(piece)
+
+        helping = [self._helpers.submit(drain) for _ in range(min(self.size, len(pieces)) - 1)]
+        drain()
+        for future in helping:
+            if not future.cancel():
+                future.result()
+
+    def close(self) -> None:
+        self._helpers.shutdown(cancel_futures=True)
