@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -62,3 +64,21 @@ def _magnitude_bits(_context: Any, _value: Any) -> Any:
 # |value| as an integer with the same order, and NaN above infinity. A maximum of these
 # vectorises, where a maximum of floats would need the promise that there is no NaN.
 magnitude_bits: Callable[[float], int] = intrinsic(_magnitude_bits)
+
+
+def _prefetch(_context: Any, values: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        data = context.make_array(values)(context, builder, arguments[0]).data
+        offset = context.cast(builder, arguments[1], index, numba.int64)
+        address = builder.bitcast(builder.gep(data, [offset]), cgutils.voidptr_t)
+        word = cgutils.int32_t
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(hint, [address, word(0), word(3), word(1)])  # to read, keep close, data
+        return context.get_dummy_value()
+
+    return numba.void(values, index), generate
+
+
+# Ask for values[index] ahead of its use. It has no effect on any result.
+prefetch: Callable[[Any, Any], None] = intrinsic(_prefetch)

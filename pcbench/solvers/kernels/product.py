@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pcbench.core.arrays import Vector
-from pcbench.solvers.kernels.jit import BLOCK, inlined, kernel
+from pcbench.solvers.kernels.jit import BLOCK, inlined, kernel, prefetch
 
 Indices: TypeAlias = NDArray[np.integer[Any]]
 
+LOOKAHEAD = 64  # entries
 GROUP = 5  # diagonals per pass; a matrix is padded with zero ones to a multiple of this
 
 
@@ -35,8 +36,14 @@ def product(M: Operator, x: Vector, pad: int, low: int, high: int, q: Vector, ou
     unpadded = x[pad:]
     if len(M.offsets) == 0:
         row_ends = M.row_ends[low:]
+        # Scattered reads of x wait on memory, so each is asked for well before it is needed.
+        ahead = M.columns[LOOKAHEAD if row_ends[size] + LOOKAHEAD <= len(M.columns) else 0 :]
         for i in range(size):
-            out[i] = q[i] + _row(M, row_ends[i], row_ends[i + 1], unpadded)
+            total = 0.0
+            for k in range(np.uint64(row_ends[i]), np.uint64(row_ends[i + 1])):
+                prefetch(unpadded, ahead[k])
+                total += M.entries[k] * unpadded[M.columns[k]]
+            out[i] = q[i] + total
         return
     for d in range(0, len(M.offsets), GROUP):
         x0, x1 = x[pad + low + M.offsets[d] :], x[pad + low + M.offsets[d + 1] :]
