@@ -120,10 +120,14 @@ def main() -> None:
             busy.kill()
 
     n, limit = 3163**2, bandwidth()
-    print(f"\nn = 10⁷: {peak / n:.0f} bytes an unknown (target 250), {large * 1e3:.1f} ms an iteration,")
+    print(
+        f"\nn = 10⁷: {peak / n:.0f} bytes an unknown (target 250), {large * 1e3:.1f} ms an iteration,"
+    )
     print(f"{large / n / (seconds / 10**6):.2f} times the cost an unknown at 10⁶.")
     moved = BYTES_PER_UNKNOWN * n / large
-    print(f"It moves {moved / 1e9:.0f} GB/s, {moved / limit:.0%} of the {limit / 1e9:.0f} GB/s of a += b.")
+    print(
+        f"It moves {moved / 1e9:.0f} GB/s, {moved / limit:.0%} of the {limit / 1e9:.0f} GB/s of a += b."
+    )
 
     print("\nO(n) products: microseconds an iteration an unknown")
     for name, solver, sizes in [

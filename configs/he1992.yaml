@@ -11,7 +11,8 @@ explanation: >
 
 problems:
   - {name: obstacle, N: [10, 20, 30, 40, 50, 60, 70, 80], start: [zero, half]}
-solvers: [pc]
+solvers:
+  - {name: pc, label: pc, backend: compiled}  # over 1,600 solves, that pays at every size
 draws: 100
 stop: {rule: relative, tol: 1e-7, milestones: [1e-3, 1e-5], check_every: 5, max_iterations: 3000}
 history: first

@@ -12,7 +12,9 @@ from pcbench.core.sets import Box
 # An entry of Mᵀd counts as zero if its terms cancel to this share: the proof is then exact for
 # a matrix whose entries differ from M's by no more than that.
 CANCELLATION = 1e-12
-MARGIN = 1e-9
+# The conflict must be at least this share of the data. Published files carry noise such as 1e-15
+# for 0, which makes some solvable problems infeasible in exact arithmetic.
+MARGIN = 1e-8
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,6 @@ class Certificate:
     """
 
     direction: Vector
-    otherwise: str = "the solver claimed infeasibility, but its certificate failed the check"
-    """Why the solver stopped, should the check fail."""
 
 
 def checked_direction(problem: Problem, certificate: Certificate) -> Vector | None:
@@ -44,7 +44,12 @@ def checked_direction(problem: Problem, certificate: Certificate) -> Vector | No
         return None
     best[endless] = 0.0
     highest = slope @ best + problem.q @ d
-    doubt = MARGIN * (abs(slope) @ abs(best) + abs(problem.q) @ abs(d))
+    if isinstance(problem, QP):
+        row_sizes = abs(M).max(axis=1).toarray().ravel()
+        units = abs(problem.q) + np.where(row_sizes > 0, np.minimum(row_sizes, 1.0), 1.0)
+    else:
+        units = np.full(problem.n, norm_inf(problem.q))
+    doubt = MARGIN * (abs(slope) @ abs(best) + units @ abs(d))
     return d if highest < -doubt - CANCELLATION * (terms @ abs(best)) else None
 
 

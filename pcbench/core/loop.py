@@ -36,6 +36,10 @@ Ending: TypeAlias = str | Certificate | None
 Iterates: TypeAlias = Generator[Vector | Progress, None, Ending]
 
 
+def point_of(step: Vector | Progress) -> Vector:
+    return step.x if isinstance(step, Progress) else step
+
+
 def run(
     problem: Problem,
     solver: SolverSpec,
@@ -114,7 +118,7 @@ class _Solve:
             monitor.iterations += updates
             self.judged = False
             self.clock.check()  # an answer that comes too late does not count
-            due = every > 0 and (monitor.iterations % every == 0 or (updates != 1 and hint is None))
+            due = every > 0 and monitor.iterations % every < max(updates, 1)
             if (due or self.history or not every) and (verdict := self._look(hint, due)):
                 return verdict
         return self._look(None, due=True) or (
@@ -159,7 +163,7 @@ class _Solve:
             self.certificate = checked_direction(self.problem, ending)
             if self.certificate is not None:
                 return Status.INFEASIBLE, "no solution exists: a Farkas certificate was checked"
-            ending = ending.otherwise
+            ending = "the solver claimed infeasibility, but its certificate failed the check"
         return Status.STALLED, ending if isinstance(ending, str) else "stopped at a non-solution"
 
     def result(self, status: Status, message: str, skipped: bool) -> Result:

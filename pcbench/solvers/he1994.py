@@ -19,7 +19,12 @@ VANISHED = "e(u) rounded to zero at a non-solution"
 
 @solver("he-fixed-step", needs=("linear",), monotone=True, source="He 1994, (6)–(7)")
 def he_fixed_step(
-    problem: ProblemView, u: Vector, *, alpha: Positive = 1.0, gamma: Relaxation = 1.0, backend: Backend = "auto"
+    problem: ProblemView,
+    u: Vector,
+    *,
+    alpha: Positive = 1.0,
+    gamma: Relaxation = 1.0,
+    backend: Backend = "auto",
 ) -> Iterates:
     """The 1992 direction, with a step length that is bounded below."""
     if kernels := contraction_kernels(problem, backend):
@@ -38,7 +43,12 @@ def he_fixed_step(
 
 @solver("he-1", needs=("linear", "symmetric"), monotone=True, source="He 1994, Method 1")
 def he_1(
-    problem: ProblemView, u: Vector, *, alpha: Positive = 1.0, gamma: Relaxation = 1.0, backend: Backend = "auto"
+    problem: ProblemView,
+    u: Vector,
+    *,
+    alpha: Positive = 1.0,
+    gamma: Relaxation = 1.0,
+    backend: Backend = "auto",
 ) -> Iterates:
     """Like steepest descent: Q = I."""
     if kernels := contraction_kernels(problem, backend):
@@ -91,7 +101,9 @@ def he_4(
 
 
 @solver("projection", monotone=True, source="He 1994, (20)")
-def projection(problem: ProblemView, u: Vector, *, alpha: Positive = 1.0, backend: Backend = "auto") -> Iterates:
+def projection(
+    problem: ProblemView, u: Vector, *, alpha: Positive = 1.0, backend: Backend = "auto"
+) -> Iterates:
     """The basic projection method. It converges if αM is symmetric with eigenvalues in (0, 2)."""
     if kernels := contraction_kernels(problem, backend):
         return (yield from kernels.iterate(problem, u, "projection", alpha))

@@ -41,7 +41,9 @@ def iterate(
         _, step, _ = engine.advance(0.0, 1, -1.0)
         while step != 0 and math.isfinite(step):
             allowed, level = monitor.allowance(most)
-            done, step, peak = engine.advance(step, allowed, level / weights[1] if weights else -1.0)
+            done, step, peak = engine.advance(
+                step, allowed, level / weights[1] if weights else -1.0
+            )
             monitor.f_evals += done
             monitor.products += done * (method != "projection")
             yield Progress(x, done, weights[1] * peak if weights else None)

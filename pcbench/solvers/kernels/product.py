@@ -66,7 +66,9 @@ def product(M: Operator, x: Vector, pad: int, low: int, high: int, q: Vector, ou
             v0, v1, v2 = M.values[at:], M.values[at + n :], M.values[at + 2 * n :]
             v3, v4 = M.values[at + 3 * n :], M.values[at + 4 * n :]
             for i in range(size):
-                out[i] += v0[i] * x0[i] + v1[i] * x1[i] + v2[i] * x2[i] + v3[i] * x3[i] + v4[i] * x4[i]
+                out[i] += (
+                    v0[i] * x0[i] + v1[i] * x1[i] + v2[i] * x2[i] + v3[i] * x3[i] + v4[i] * x4[i]
+                )
     block = low // BLOCK
     for k in range(M.irregular_ends[block], M.irregular_ends[block + 1]):
         row = M.irregular[k]

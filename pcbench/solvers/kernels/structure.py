@@ -35,7 +35,8 @@ def analyse(matrix: Matrix) -> Structure:
     if M.nnz >= 2**31:
         raise Unsupported("has a compiled path only up to the limit of 2³¹ nonzeros")
     row_ends, columns = (
-        freeze(np.ascontiguousarray(part, np.int32).view(np.uint32)) for part in (M.indptr, M.indices)
+        freeze(np.ascontiguousarray(part, np.int32).view(np.uint32))
+        for part in (M.indptr, M.indices)
     )
     csr = row_ends, columns, freeze(np.ascontiguousarray(M.data).view())
     irregular, irregular_ends = np.empty(n, np.int64), np.zeros(-(-n // BLOCK) + 1, np.int64)

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PAPERS := sun1995 he1992 he1994 zhang2004
+CONFIG ?= configs/sun1995.yaml
+
+.PHONY: run test lint regress baselines bench
+
+run: .venv/installed
+	$(BIN)/pcbench run $(CONFIG)
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n auto
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Checks every paper, then fails if any did.
+regress: .venv/installed
+	@failed=0; for paper in $(PAPERS); do \
+		$(BIN)/pcbench run configs/$$paper.yaml --check || failed=1; \
+	done; exit $$failed
+
+baselines: .venv/installed
+	for paper in $(PAPERS); do $(BIN)/pcbench run configs/$$paper.yaml --save-baseline || exit; done
+
+bench: .venv/installed-dev
+	$(BIN)/python benchmarks/harness.py
+	$(BIN)/python benchmarks/kernels.py
+	$(BIN)/pcbench run configs/speed.yaml
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ .venv/installed
