@@ -52,8 +52,8 @@ def many_records(scratch: Path) -> None:
         solving = sum(json.loads(line)["seconds"] for line in records)
     whole = costs[10_000]["run"][0]
     print(
-        f"\n10,000 tiny solves on one worker, start-up included: {whole / 10:.2f} ms each, of which "
-        f"{(whole - solving) / 10:.2f} ms is outside the solves (target 1)"
+        f"\n10,000 tiny solves on one worker, start-up included: {whole / 10:.2f} ms each, "
+        f"of which {(whole - solving) / 10:.2f} ms is outside the solves (target 1)"
     )
     print("From 10,000 to 100,000 records (linear is at most 10 times):")
     for name, (seconds, memory) in costs[100_000].items():

@@ -96,8 +96,9 @@ def ten_million() -> tuple[float, float]:
         "problem = pcbench.load_problem('obstacle', N=3163)\n"
         f"result = pcbench.solve(problem, 'pc', {TOL}, rule='relative')\n"
         "assert result.status == 'solved'\n"
-        "peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss\n"
-        "print(result.seconds / result.iterations, peak * (1 if sys.platform == 'darwin' else 1024))"
+        "unit = 1 if sys.platform == 'darwin' else 1024\n"
+        "peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit\n"
+        "print(result.seconds / result.iterations, peak)"
     )
     output = subprocess.run([sys.executable, "-c", program], check=True, capture_output=True)
     seconds, peak = map(float, output.stdout.split())
@@ -120,13 +121,11 @@ def main() -> None:
             busy.kill()
 
     n, limit = 3163**2, bandwidth()
-    print(
-        f"\nn = 10⁷: {peak / n:.0f} bytes an unknown (target 250), {large * 1e3:.1f} ms an iteration,"
-    )
+    print(f"\nn = 10⁷: {peak / n:.0f} bytes an unknown (target 250), {large * 1e3:.0f} ms a step,")
     print(f"{large / n / (seconds / 10**6):.2f} times the cost an unknown at 10⁶.")
     moved = BYTES_PER_UNKNOWN * n / large
     print(
-        f"It moves {moved / 1e9:.0f} GB/s, {moved / limit:.0%} of the {limit / 1e9:.0f} GB/s of a += b."
+        f"It moves {moved / 1e9:.0f} GB/s, {moved / limit:.0%} of a += b ({limit / 1e9:.0f} GB/s)."
     )
 
     print("\nO(n) products: microseconds an iteration an unknown")

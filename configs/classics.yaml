@@ -4,7 +4,7 @@ description: >
   Every solver that suits a group runs with its default options. Outside solvers that are not
   installed are skipped. For the plots: pcbench report --out classics.html
 
-stop: {tol: 1e-8, max_iterations: 20000, time_limit: 5}
+stop: {tol: 1e-8, max_iterations: 10000, time_limit: 5}
 history: true
 
 groups:

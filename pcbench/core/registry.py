@@ -105,8 +105,8 @@ def solver(
 ) -> Callable[[Function], Function]:
     """Register a generator `f(problem, x, *, option=default)` that yields its iterates.
 
-    `needs` holds any of linear, symmetric, convex, box, orthant and jacobian. `monotone` says that the
-    method's theory assumes a monotone F, which explains a failure but refuses no problem.
+    `needs` holds any of linear, symmetric, convex, box, orthant and jacobian. `monotone` says
+    that the method's theory assumes a monotone F, which explains a failure but refuses no problem.
     `max_iterations` applies where the user sets no limit.
     """
     _check_name("solver", name)

@@ -18,8 +18,8 @@ def load_npy(data: bytes) -> Any:
     except Exception as error:  # a damaged header can raise almost anything
         if "allow_pickle" in str(error):
             raise InputError(
-                "it holds pickled Python objects, which are never loaded; save plain numeric arrays "
-                "(a sparse matrix goes in a .mat or .mtx file)"
+                "it holds pickled Python objects, which are never loaded; save plain numeric "
+                "arrays (a sparse matrix goes in a .mat or .mtx file)"
             ) from None
         raise InputError(f"not a readable NumPy array ({error})") from None
 

@@ -12,7 +12,7 @@ from pcbench.core.loop import Iterates
 from pcbench.core.options import Check
 from pcbench.core.registry import solver
 from pcbench.core.view import ProblemView
-from pcbench.solvers.kernels import Backend, contraction_kernels
+from pcbench.solvers.kernels import Backend, compiled_contraction
 
 NO_DIRECTION = "the search direction g_B vanished at a non-solution"
 
@@ -33,8 +33,8 @@ Diagonal: TypeAlias = Annotated[Any, Check(_check_diagonal)]
 @solver("pc", needs=("linear", "box"), monotone=True, source="He 1992, §3")
 def pc(problem: ProblemView, u: Vector, *, backend: Backend = "auto") -> Iterates:
     """Projection and contraction."""
-    if kernels := contraction_kernels(problem, backend):
-        return (yield from kernels.iterate(problem, u, "pc"))
+    if compiled := compiled_contraction(problem, backend):
+        return (yield from compiled(problem, u, "pc"))
     box = problem.source.box
     while True:
         w = problem.F(u)

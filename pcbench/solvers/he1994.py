@@ -11,7 +11,7 @@ from pcbench.core.loop import Iterates
 from pcbench.core.options import Positive, Relaxation
 from pcbench.core.registry import solver
 from pcbench.core.view import ProblemView
-from pcbench.solvers.kernels import Backend, contraction_kernels
+from pcbench.solvers.kernels import Backend, compiled_contraction
 from pcbench.solvers.linear_algebra import Solve, factor, factor_positive_definite, identity_like
 
 VANISHED = "e(u) rounded to zero at a non-solution"
@@ -27,8 +27,8 @@ def he_fixed_step(
     backend: Backend = "auto",
 ) -> Iterates:
     """The 1992 direction, with a step length that is bounded below."""
-    if kernels := contraction_kernels(problem, backend):
-        return (yield from kernels.iterate(problem, u, "he-fixed-step", alpha, gamma))
+    if compiled := compiled_contraction(problem, backend):
+        return (yield from compiled(problem, u, "he-fixed-step", alpha, gamma))
     while True:
         w = alpha * problem.F(u)
         e = u - problem.project(u - w)  # (4)
@@ -51,8 +51,8 @@ def he_1(
     backend: Backend = "auto",
 ) -> Iterates:
     """Like steepest descent: Q = I."""
-    if kernels := contraction_kernels(problem, backend):
-        return (yield from kernels.iterate(problem, u, "he-1", alpha, gamma))
+    if compiled := compiled_contraction(problem, backend):
+        return (yield from compiled(problem, u, "he-1", alpha, gamma))
 
     def step(e: Vector) -> tuple[Vector, float]:
         return e, float((e @ e) / (e @ (e + alpha * problem.times(e))))
@@ -105,8 +105,8 @@ def projection(
     problem: ProblemView, u: Vector, *, alpha: Positive = 1.0, backend: Backend = "auto"
 ) -> Iterates:
     """The basic projection method. It converges if αM is symmetric with eigenvalues in (0, 2)."""
-    if kernels := contraction_kernels(problem, backend):
-        return (yield from kernels.iterate(problem, u, "projection", alpha))
+    if compiled := compiled_contraction(problem, backend):
+        return (yield from compiled(problem, u, "projection", alpha))
     while True:
         u = problem.project(u - alpha * problem.F(u))  # (20)
         yield u

@@ -61,7 +61,10 @@ def equilibrate(M: Matrix, passes: int = 10) -> Vector:
         scaled, peak = sizes * d[rows] * d[columns], np.zeros_like(d)
         np.maximum.at(peak, rows, scaled)
         np.maximum.at(peak, columns, scaled)
-        d /= np.sqrt(np.where(peak > 0, peak, 1.0))
+        peak[peak == 0] = 1.0
+        d /= np.sqrt(peak)
+        if abs(peak - 1).max(initial=0.0) < 0.01:
+            break
     return d
 
 

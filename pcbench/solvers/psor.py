@@ -12,7 +12,7 @@ from pcbench.core.loop import Iterates, Progress
 from pcbench.core.options import Relaxation
 from pcbench.core.registry import solver
 from pcbench.core.view import ProblemView
-from pcbench.solvers.kernels import Backend, sweep_kernels
+from pcbench.solvers.kernels import Backend, compiled_sweeper
 
 
 @solver("psor", needs=("linear", "box"), monotone=True, source="Cryer 1971; Mangasarian 1977")
@@ -29,8 +29,7 @@ def psor(
     if diagonal.min() <= 0:
         row = diagonal.argmin()
         raise Unsupported(f"needs a positive diagonal, and M[{row}, {row}] is {diagonal[row]:g}")
-    kernels = sweep_kernels(problem, backend)
-    sweeper = (kernels.Sweeper if kernels else _Sweeper)(problem, x, diagonal)
+    sweeper = (compiled_sweeper(problem, backend) or _Sweeper)(problem, x, diagonal)
     del x, diagonal
     tuner = _Tuner() if omega == "adaptive" and sweeper.symmetric else None
     fixed = 1.0 if omega == "adaptive" else omega

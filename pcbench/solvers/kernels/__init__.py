@@ -1,6 +1,7 @@
 """Compiled kernels for linear problems on a box. This file decides when they pay; only the
 modules beside it import numba."""
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any, Literal, TypeAlias
 
@@ -8,6 +9,7 @@ from scipy import sparse
 
 from pcbench.core.clock import untimed
 from pcbench.core.errors import Unsupported
+from pcbench.core.loop import Iterates
 from pcbench.core.problem import LCP
 from pcbench.core.sets import Box
 from pcbench.core.view import ProblemView
@@ -20,8 +22,8 @@ SMALLEST_FOR_CONTRACTION = 2000
 SMALLEST_FOR_SWEEPS = 50  # in NumPy a sweep is a Python loop over the rows
 
 
-def contraction_kernels(problem: ProblemView, backend: Backend) -> Any:
-    """The module that runs the projection-type methods, or None for the NumPy version."""
+def compiled_contraction(problem: ProblemView, backend: Backend) -> Callable[..., Iterates] | None:
+    """What runs the projection-type methods in compiled form, or None for the NumPy version."""
     source = problem.source
     possible = isinstance(source, LCP) and isinstance(source.domain, Box)
     if backend == "compiled" and not possible:
@@ -32,16 +34,17 @@ def contraction_kernels(problem: ProblemView, backend: Backend) -> Any:
         and sparse.issparse(problem.M)
         and problem.monitor.measure.weights is not None  # or the judge would redo every product
     )
-    return _loaded("contraction", backend, pays)
+    return _loaded("contraction", "iterate", backend, pays)
 
 
-def sweep_kernels(problem: ProblemView, backend: Backend) -> Any:
-    """The module that runs projected SOR, or None for the NumPy version."""
-    return _loaded("sweeps", backend, problem.n >= SMALLEST_FOR_SWEEPS)
+def compiled_sweeper(problem: ProblemView, backend: Backend) -> Callable[..., Any] | None:
+    """The compiled sweeper of projected SOR, or None for the NumPy version."""
+    return _loaded("sweeps", "Sweeper", backend, problem.n >= SMALLEST_FOR_SWEEPS)
 
 
-def _loaded(name: str, backend: Backend, pays: bool) -> Any:
+def _loaded(module: str, name: str, backend: Backend, pays: bool) -> Callable[..., Any] | None:
     if backend == "numpy" or (backend == "auto" and not pays):
         return None
     with untimed():
-        return import_module(f"{__name__}.{name}")
+        entry: Callable[..., Any] = getattr(import_module(f"{__name__}.{module}"), name)
+    return entry

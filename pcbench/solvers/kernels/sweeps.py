@@ -44,7 +44,9 @@ class Sweeper:
         problem.monitor.path = f"compiled-{structure.kind if vectorised else 'csr'}"
         self._rows = Rows(
             padded,
-            *map(packed, (problem.q, problem.lower, problem.upper, 1 / diagonal, subdiagonal)),
+            *(packed(problem.q), packed(problem.lower), packed(problem.upper)),
+            inverse_diagonal=packed(1 / diagonal),
+            subdiagonal=packed(subdiagonal),
             pad=pad,
             lag=-(-structure.reach // BLOCK),
             run=run if vectorised else 0,
