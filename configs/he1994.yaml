@@ -22,6 +22,8 @@ solvers:
 draws: 3
 stop: {rule: relative, tol: 1e-7, milestones: [1e-3, 1e-5], check_every: 5, max_iterations: 10000}
 history: first
+check:
+  counts_by_solver: {he-2: 0.2}  # its thousands of iterations move by up to 9% with the BLAS
 
 tables:
   - &table

@@ -87,7 +87,7 @@ class Scaled:
         """A QP's multipliers; in another problem, the unknowns with a zero on the diagonal."""
         source = self.problem.source
         if isinstance(source, QP):
-            return np.flatnonzero(self._moving) >= source.variables
+            return np.asarray(np.flatnonzero(self._moving) >= source.variables)
         return np.asarray(self.M.diagonal() == 0)
 
 
