@@ -57,9 +57,6 @@ def run(
         solve = _Solve(problem, stop, clock, start, History() if history else None)
         skipped = False
         try:
-            if solver.needs:
-                with untimed():
-                    solver.require(problem)
             status, message = solve.drive(solver, options, seed)
         except TimeUp:
             status, message = Status.TIME_LIMIT, f"reached the limit of {stop.time_limit:g} s"
@@ -87,6 +84,9 @@ class _Solve:
         self, solver: SolverSpec, options: Mapping[str, Any], seed: int
     ) -> tuple[Status, str]:
         self.x = self.problem.project(self.x)
+        if solver.needs:
+            with untimed():
+                solver.require(self.problem)
         self.monitor.begin(self.x)
         if verdict := self._look(None, due=self.stop.check_every > 0):
             return verdict

@@ -1,14 +1,16 @@
 """A line of records.jsonl."""
 
 from collections.abc import Iterable
-from typing import Any, NotRequired, TypeAlias, cast
+from typing import Annotated, Any, NotRequired, TypeAlias, cast
 
+from annotated_types import Ge
 from typing_extensions import TypedDict  # pydantic cannot read typing's before Python 3.12
 
 from pcbench.core.result import Status
 from pcbench.experiment.job import Job
 
 CaseKey: TypeAlias = tuple[str, str, str]
+Tally: TypeAlias = Annotated[int, Ge(0)]
 
 ANSWERS = (Status.SOLVED, Status.INFEASIBLE)
 
@@ -34,12 +36,12 @@ class Record(TypedDict):
     seed: int
     n: int | None
     status: Status
-    iterations: int | None
-    inner_iterations: int | None
-    f_evals: int | None
-    products: int | None
+    iterations: Tally | None
+    inner_iterations: Tally | None
+    f_evals: Tally | None
+    products: Tally | None
     residual: float | None
-    seconds: float
+    seconds: Annotated[float, Ge(0)]
     path: NotRequired[str]
     message: NotRequired[str]
     method: NotRequired[str]

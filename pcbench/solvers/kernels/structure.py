@@ -1,6 +1,7 @@
 """Find how a matrix is best stored, from its entries alone."""
 
-from collections import Counter
+import statistics
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,26 +56,25 @@ def analyse(matrix: Matrix) -> Structure:
     return Structure(kind, operator, pad, reach, _is_symmetric(*csr, row_ends[:-1].copy()))
 
 
-def _candidates(M: Matrix) -> list[tuple[str, Indices, Vector]]:
+def _candidates(M: Matrix) -> Iterator[tuple[str, Indices, Vector]]:
     """Guess from a few rows. A wrong guess costs only time, since every row is then checked."""
-    n, samples = M.shape[0], []
+    n = M.shape[0]
+    seen: dict[int, list[float]] = {}
     for k in range(1, SAMPLED_ROWS + 1):
         row = int(k * _GOLDEN % 1 * n)
         begin, end = M.indptr[row : row + 2].tolist()
-        if 0 < end - begin <= MOST_DIAGONALS:
-            offsets = tuple(column - row for column in M.indices[begin:end].tolist())
-            samples.append((offsets, tuple(M.data[begin:end].tolist())))
-    if not samples:
-        return []
-    candidates: list[tuple[str, Indices, Vector]] = []
-    (offsets, values), votes = Counter(samples).most_common(1)[0]
-    if 3 * votes >= SAMPLED_ROWS:
-        candidates.append(("stencil", np.array(offsets), np.array(values)))
-    seen = Counter(offset for offsets, _ in samples for offset in offsets)
-    common = sorted(offset for offset, times in seen.items() if times > 1)
-    if 0 < len(common) <= MOST_DIAGONALS and n * len(common) <= 2 * M.nnz:
-        candidates.append(("banded", np.array(common), np.zeros(len(common) * n)))  # lazy pages
-    return candidates
+        if end - begin <= MOST_DIAGONALS:
+            for column, value in zip(
+                M.indices[begin:end].tolist(), M.data[begin:end].tolist(), strict=True
+            ):
+                seen.setdefault(column - row, []).append(value)
+    common = sorted(offset for offset, values in seen.items() if len(values) > 1)
+    if not 0 < len(common) <= MOST_DIAGONALS or n * len(common) > 2 * M.nnz:
+        return
+    usual = [statistics.mode(seen[offset]) for offset in common]
+    if all(2 * seen[d].count(value) > len(seen[d]) for d, value in zip(common, usual, strict=True)):
+        yield "stencil", np.array(common), np.array(usual)
+    yield "banded", np.array(common), np.zeros(len(common) * n)
 
 
 @kernel

@@ -1,0 +1,48 @@
+import pytest
+
+from pcbench.analysis.ranking import rank
+from tests.analysis.records import record
+
+A = [record("a", "p", iterations=10), record("a", "q", iterations=70)]
+B = [record("b", "p", iterations=40), record("b", "q", iterations=1, status="stalled")]
+
+
+def test_means_and_profiles_by_hand():
+    (ranking,) = rank(B + A)
+    a, b = ranking.standings
+    assert (a.solver, a.solved, b.solved) == ("a", 2, 1)
+    assert a.means["iterations"] == pytest.approx((20 * 80) ** 0.5 - 10)
+    assert ranking.penalties["iterations"] == 140
+    assert b.means["iterations"] == pytest.approx((50 * 150) ** 0.5 - 10)
+    assert [ranking.profile(b, "iterations", factor) for factor in (1, 3.9, 4, 1e9)] == [
+        0,
+        0,
+        0.5,
+        0.5,
+    ]
+    assert ranking.profile(a, "iterations", 1) == 1
+
+
+def test_a_failure_counts_against_that_solver_only():
+    (alone,), (with_failures,) = rank(A), rank(A + B)
+    assert alone.standings[0].means == with_failures.standings[0].means
+
+
+def test_a_failure_costs_at_least_the_time_limit():
+    assert rank([record(status="error", seconds=0.0, time_limit=60)])[0].penalties["seconds"] == 60
+
+
+def test_skipped_solvers_and_those_that_never_call_F():
+    absent = [record("c", name, status="unsupported", skipped=True, message="why") for name in "pq"]
+    direct = [record("d", name, f_evals=0) for name in "pq"]
+    (ranking,) = rank(A + absent + direct)
+    assert ranking.skipped == {"c": "why"}
+    assert {s.solver: "evaluations" in s.means for s in ranking.standings} == {
+        "a": True,
+        "d": False,
+    }
+
+
+def test_only_problems_that_every_solver_ran_are_ranked():
+    (ranking,) = rank([*A, B[0]])
+    assert (ranking.problems, ranking.left_out) == (1, 1)

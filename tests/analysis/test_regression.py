@@ -1,0 +1,64 @@
+import pytest
+
+from pcbench.analysis.regression import compare
+from pcbench.experiment.config import Check
+from tests.analysis.records import record
+
+
+def changes(old, new, **check):
+    comparison = compare(old, new, Check(**check))
+    found = [finding.change for finding in comparison.findings]
+    assert comparison.failed == bool({"worse", "missing"} & set(found))
+    return found
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ({}, {"iterations": 110}, []),
+        ({}, {"iterations": 111}, ["worse"]),
+        ({}, {"iterations": 80}, ["better"]),
+        ({}, {"f_evals": 125}, ["worse"]),
+        ({}, {"inner_iterations": 3}, []),
+        ({}, {"inner_iterations": 30}, ["worse"]),
+        ({"iterations": 0}, {"iterations": 1}, ["worse"]),
+        ({}, {"status": "max_iterations", "iterations": 1}, ["worse"]),
+        ({}, {"status": "infeasible"}, ["worse"]),
+        ({"status": "infeasible"}, {"status": "stalled"}, ["worse"]),
+        ({"status": "stalled"}, {"status": "error"}, ["worse"]),
+        ({"status": "stalled"}, {"status": "max_iterations", "iterations": 999}, []),
+        ({"status": "stalled"}, {}, ["better"]),
+        ({"residual": 1e-16}, {"residual": 9e-9}, []),
+        ({}, {"residual": 1e-6, "tol": 1e-5}, ["worse"]),
+        ({"error": 1e-6}, {"error": 1e-4}, ["worse"]),
+        ({"error": 1e-6}, {"error": 5e-6}, []),
+        ({}, {"seconds": 100.0}, []),
+    ],
+)
+def test_one_case(old, new, expected):
+    assert changes([record(**old)], [record(**new)]) == expected
+
+
+def test_time_gates_on_request_but_not_on_noise():
+    assert changes([record()], [record(seconds=1.6)], time=0.5) == ["worse"]
+    assert changes([record()], [record(seconds=1.4)], time=0.5) == []
+    assert changes([record(seconds=1e-4)], [record(seconds=1e-3)], time=0.5) == []
+
+
+def test_a_solver_may_have_its_own_tolerance():
+    assert changes([record()], [record(iterations=115)], counts_by_solver={"s": 0.2}) == []
+
+
+def test_missing_and_new_cases_and_draws():
+    assert changes([record("a")], [record("b")]) == ["missing", "new"]
+    assert changes([record(), record(draw=1)], [record()]) == ["missing"]
+    assert changes([record()], [record(), record(draw=1)]) == ["new"]
+
+
+def test_a_gain_elsewhere_does_not_hide_a_lost_solve():
+    old = [record(), record(draw=1, status="stalled")]
+    assert changes(old, [record(status="stalled"), record(draw=1)]) == ["worse", "better"]
+
+
+def test_a_solver_whose_options_changed_is_still_compared():
+    assert changes([record()], [record(solver_label="s gamma=1", iterations=200)]) == ["worse"]

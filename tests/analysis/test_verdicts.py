@@ -1,0 +1,53 @@
+from types import SimpleNamespace
+
+import pytest
+
+from pcbench.analysis.verdicts import fill_tables
+from pcbench.experiment.table_spec import Table
+from pcbench.report.figures import median_text
+from tests.analysis.records import record
+
+FAILED = {"status": "max_iterations", "iterations": 50}
+
+
+def slot(printed, quantity, draws):
+    column, row = {"label": "c", "value": quantity}, {"label": "r", "printed": [printed]}
+    table = Table(name="t", columns=[column], rows=[row])
+    fields = [draw if isinstance(draw, dict) else {quantity: draw} for draw in draws]
+    records = [record(draw=i, **own) for i, own in enumerate(fields)]
+    return fill_tables(SimpleNamespace(records=records, config=SimpleNamespace(tables=[table])))[
+        "t"
+    ][0]
+
+
+@pytest.mark.parametrize(
+    ("printed", "quantity", "draws", "verdict"),
+    [
+        ("8", "iterations", [8], "match"),
+        ("8", "iterations", [9], "differs"),
+        ("8", "iterations", [8, 8], "match"),
+        ("8", "iterations", [7, 8, 9], "in range"),
+        ("8", "iterations", [8, 20], "in range"),
+        ("8", "iterations", [9, 20], "differs"),
+        ("50", "iterations", [FAILED], "differs"),
+        ("50", "iterations", [10, FAILED], "differs"),
+        ("1.00e-12", "residual", [1.09e-12], "match"),
+        ("1.00e-12", "residual", [1.11e-12], "differs"),
+        ("2.7e-19", "residual", [9e-16], "match"),
+        ("0", "residual", [0.3], "differs"),
+        ("0.11E-4", "error", [1e-6, 1.06e-5], "in range"),
+        ("0.11E-4", "error", [1e-6, 1.04e-5], "differs"),
+        ("1.50", "objective", [1.504], "match"),
+        ("1.50", "objective", [1.506], "differs"),
+        ("0.25", "seconds", [0.25], None),
+        ("8", "iterations", [], None),
+    ],
+)
+def test_verdicts(printed, quantity, draws, verdict):
+    assert slot(printed, quantity, draws).verdict == verdict
+
+
+def test_failing_cannot_improve_a_median():
+    mostly_failed = slot("8", "iterations", [5, FAILED, FAILED])
+    assert median_text(mostly_failed, mostly_failed.ours) == ">50"
+    assert slot("8", "iterations", [5, 7, FAILED]).ours.median == 7

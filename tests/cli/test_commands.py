@@ -1,0 +1,148 @@
+import json
+import os
+import pty
+import subprocess
+import sys
+import termios
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.experiment.plugins import HOSTILE
+from tests.formats.samples import MPS
+from tests.helpers import (
+    ALL_PROBLEMS,
+    ALL_SOLVERS,
+    COMMAND,
+    cli,
+    records_in,
+    refused,
+    snapshot,
+    write,
+)
+
+
+def test_help_loads_no_heavy_library():
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True
+    )
+    assert "compare" in done.stdout
+    assert not [name for name in ("numpy", "pydantic", "yaml") if name in done.stderr]
+
+
+def test_list():
+    out = cli("list").stdout
+    assert {*ALL_PROBLEMS, *ALL_SOLVERS, "sun1995"} <= set(out.splitlines())
+    assert "option gamma = 1.95: a number with 0 < gamma < 2" in out
+    assert "needs: a linear problem, a symmetric M" in out
+    assert max(map(len, out.splitlines())) <= 100
+    assert "ahn" not in cli("list", "solvers").stdout
+
+
+def test_from_init_to_a_ranking_and_a_baseline():
+    cli("init")
+    before = snapshot(".")
+    assert "already exists" in refused("init")
+    assert snapshot(".") == before
+    assert "no baseline" in refused("run", "study.yaml", "--check")
+    assert "Ranking" in cli("run", "study.yaml", "--save-baseline").stdout
+    ranking = cli("compare", "--solvers").stdout
+    assert all(
+        words in ranking for words in ("my-extragradient step=0.1", "shift", "penalty", "Dolan")
+    )
+    assert "Passed: 35 cases" in cli("run", "study.yaml", "--check").stdout
+
+    Path("my_solver.py").write_text(
+        Path("my_solver.py").read_text("utf-8").replace("- step *", "- step / 2 *"), "utf-8"
+    )
+    assert "10 worse" in cli("run", "study.yaml", "--check", expect=1).stdout
+    cli("compare", expect=1)
+    cli("run", "study.yaml", "--save-baseline")
+    assert "The environments are the same" in cli("compare").stdout
+
+
+def test_compare_says_what_differs_between_two_runs():
+    config = write("c.yaml", "problems: [lcp6]\nsolvers: [pc]")
+    assert "no run" in refused("compare")
+    cli("run", config, "--out", "a", "--jobs", 1)
+    cli("run", config, "--out", "b", "--jobs", 2, "--set", "solvers=[pc, he-1]")
+    assert "threads.jobs: 1 → 2" in cli("compare", "a", "b").stdout
+    assert "he-1 on lcp6: this case was not run" in cli("compare", "b", "a", expect=1).stdout
+
+
+def test_an_absent_peer_is_reported_as_skipped():
+    write("hide.py", "import sys\nsys.modules['scs'] = None\n")
+    config = write("c.yaml", "plugins: hide.py\nproblems: lcp6\nsolvers: [pc, scs]")
+    out = subprocess.run(
+        [*COMMAND, "run", config, "--out", "run"], capture_output=True, text=True
+    ).stdout
+    assert "scs: skipped: scs is not installed" in out
+    assert records_in("run")[1]["skipped"]
+
+
+def test_progress_shows_on_a_terminal_only():
+    config = write("c.yaml", "problems: lcp6\nsolvers: pc")
+    assert "solves" not in cli("run", config).stderr
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 100))
+    subprocess.run([*COMMAND, "run", config], stdout=subprocess.DEVNULL, stderr=theirs, check=True)
+    assert b"0/1" in os.read(ours, 10_000)
+
+
+def test_solve_a_file_as_json():
+    answer = json.loads(cli("solve", write("p.mps", MPS), "--json").stdout)
+    assert (answer["status"], len(answer["x"])) == ("solved", 5)
+    assert answer["objective"] == pytest.approx(24.5)
+    assert {"residual", "iterations", "seconds", "multipliers", "method"} <= answer.keys()
+
+
+@pytest.mark.parametrize(
+    ("name", "load"),
+    [
+        ("x.npy", np.load),
+        ("x.csv", np.loadtxt),
+        ("x.npz", lambda name: np.load(name)["x"]),
+        ("x.json", lambda name: json.loads(Path(name).read_text())["x"]),
+    ],
+)
+def test_solve_saves_the_solution(name, load):
+    out = cli(
+        "solve", "murty", "--set", "n=3", "--solver", "Sun-D", "--set", "gamma=1.5", "--out", name
+    ).stdout
+    assert all(word in out for word in ("solved", "residual", "iterations", "seconds"))
+    assert list(load(name)) == pytest.approx([0, 0, 1], abs=1e-7)
+
+
+def test_an_unsolved_problem_exits_1_with_the_reason_and_advice():
+    path = write("p.yaml", "M: [[1, -3], [-3, 1]]\nq: [-1, -1]")
+    out = cli(
+        "solve", path, "--solver", "pc", "--max-iterations", 50, "--out", "x.csv", expect=1
+    ).stdout
+    assert "M is not monotone" in out and "--solver auto" in " ".join(out.split())
+    assert not Path("x.csv").exists()
+    assert "infeasible" in cli("solve", path, expect=1).stdout
+    diverged = json.loads(cli("solve", path, "--solver", "projection", "--json", expect=1).stdout)
+    assert (diverged["status"], diverged["residual"]) == ("diverged", None)
+
+
+def test_the_time_limit_of_solve_is_hard():
+    arguments = ("--plugin", write("hostile.py", HOSTILE), "--solver", "stuck", "--time-limit", 0.2)
+    assert "time_limit" in cli("solve", "lcp6", *arguments, expect=1).stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["anh"], "did you mean 'ahn'"),
+        (["gone.npz"], "gone.npz does not exist"),
+        (["ahn", "--solver", "lemk"], "did you mean 'lemke'"),
+        (["ahn", "--tol", "-1"], "tol must be"),
+        (["ahn", "--set", "nn=3"], "did you mean 'n'"),
+        (["ahn", "--out", "x.xlsx"], "must end in"),
+        (["p.npz", "--out", "p.npz"], "would overwrite the problem"),
+    ],
+)
+def test_solve_refusals(arguments, cause):
+    np.savez("p.npz", M=[[1]], q=[-1])
+    assert cause in refused("solve", *arguments)

@@ -1,0 +1,143 @@
+"""He's two papers: each step is checked against the inequality that the paper proves for it."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pcbench
+from tests.helpers import iterates, monotone_matrix, planted, planted_on_box
+
+seeds = st.integers(0, 10**6)
+SLACK = 1e-9
+N = 6
+DOMAINS = {
+    "orthant": {},
+    "box": {"lower": -1, "upper": 0.5},
+    "ball": {"domain": pcbench.Ball(1.5, 0.2)},
+    "cylinder": {"domain": pcbench.Cylinder([0, 1, 4])},
+    "subspace": {"domain": pcbench.Subspace(np.tril(np.ones((N, 3))))},
+    "simplex": {"domain": pcbench.Simplex(2)},
+    "own": {"domain": lambda x: x - max(x.sum() - 1, 0) / N},  # a half-space
+}
+NORMS = {
+    "he-1": lambda M: np.eye(N) + M,
+    "he-2": lambda M: (np.eye(N) + M) @ M,
+    "he-3": lambda M: M,
+    "he-4": lambda M: (np.eye(N) + M.T) @ (np.eye(N) + M),
+}
+
+
+def phi_and_g_B(problem, u, G=1.0):
+    w = problem.M @ u + problem.q
+    e = u - np.clip(u - w / G, problem.lower, problem.upper)
+    g = problem.M.T @ e + w
+    g[((u == problem.lower) & (g >= 0)) | ((u == problem.upper) & (g <= 0))] = 0
+    return e @ w, g
+
+
+@given(seed=seeds)
+def test_pc_contracts_by_22(seed):
+    problem = planted_on_box(seed)
+    (star,) = problem.solutions
+    steps = iterates(problem, "pc", 15)
+    assert len(steps) > 2
+    for u, new in pairwise(steps):
+        phi, g_B = phi_and_g_B(problem, u)
+        assert sum((new - star) ** 2) <= sum((u - star) ** 2) - phi**2 / (g_B @ g_B) + SLACK
+
+
+@given(seed=seeds)
+def test_the_scaled_methods_contract_with_a_G_that_varies(seed):
+    problem = planted_on_box(seed)
+    (star,), rng = problem.solutions, np.random.default_rng(seed)
+    Gs, metric = rng.uniform(0.2, 5, (15, 8)), rng.uniform(0.2, 5, 8)
+    for solver, Q, options in (("pc-scaled", 1, {}), ("pc-metric", metric, {"Q": metric})):
+        steps = iterates(problem, solver, 15, G=lambda k, u: Gs[k], **options)
+        for G, (u, new) in zip(Gs, pairwise(steps), strict=False):
+            phi, g_B = phi_and_g_B(problem, u, G)
+            gain = phi**2 / sum(g_B**2 / Q)
+            assert sum(Q * (new - star) ** 2) <= sum(Q * (u - star) ** 2) - gain + SLACK
+
+
+@given(seed=seeds)
+def test_extragradient_contracts_by_55(seed):
+    problem = planted_on_box(seed)
+    (star,), alpha = problem.solutions, 0.7 / np.linalg.norm(problem.M, 2)
+    for u, new in pairwise(iterates(problem, "extragradient", 15, alpha=alpha)):
+        gain = (1 - 0.7**2) * sum((u - problem.project(u - alpha * problem.F(u))) ** 2)
+        assert sum((new - star) ** 2) <= sum((u - star) ** 2) - gain + SLACK
+
+
+def rho_of(method, M, e):
+    if method == "he-4":
+        return 1.0
+    if method == "he-1":
+        return e @ e / (e @ e + e @ M @ e)
+    d = e + np.linalg.solve(M, e)
+    return e @ e / (e @ d if method == "he-2" else d @ M @ d)
+
+
+@pytest.mark.parametrize("domain", DOMAINS)
+@pytest.mark.parametrize("method", NORMS)
+@given(seed=seeds, alpha=st.sampled_from([1, 0.3, 2]), gamma=st.sampled_from([1, 0.5, 1.8]))
+def test_methods_1_to_4_contract_by_18_and_27(method, domain, seed, alpha, gamma):
+    rng = np.random.default_rng(seed)
+    matrix = monotone_matrix(
+        rng, N, symmetric=method != "he-4", definite=method in ("he-2", "he-3")
+    )
+    problem = planted(rng, matrix, **DOMAINS[domain])
+    (star,), M = problem.solutions, alpha * matrix
+    G = NORMS[method](M)
+    for u, new in pairwise(iterates(problem, method, 6, alpha=alpha, gamma=gamma)):
+        e = u - problem.project(u - alpha * problem.F(u))
+        rho, before, after = rho_of(method, M, e), u - star, new - star
+        gain = gamma * (2 - gamma) * rho * (e @ e)  # (27)
+        if gamma == 1:
+            gain += 2 * rho * before @ M @ before  # (18)
+        assert after @ G @ after <= before @ G @ before - gain + SLACK
+
+
+@pytest.mark.parametrize("domain", DOMAINS)
+@given(seed=seeds)
+def test_recursion_6_contracts_by_8(domain, seed):
+    rng = np.random.default_rng(seed)
+    problem = planted(rng, monotone_matrix(rng, N), **DOMAINS[domain])
+    (star,) = problem.solutions
+    for u, new in pairwise(iterates(problem, "he-fixed-step", 6)):
+        e = u - problem.project(u - problem.F(u))
+        gain = (e @ e) ** 2 / sum((problem.M.T @ e + e) ** 2)
+        assert sum((new - star) ** 2) <= sum((u - star) ** 2) - gain + SLACK
+
+
+@given(seed=seeds)
+def test_the_projection_method_contracts_by_22_of_1994(seed):
+    rng = np.random.default_rng(seed)
+    U = np.linalg.qr(rng.standard_normal((N, N)))[0]
+    problem = planted(rng, U * rng.uniform(0.3, 1.7, N) @ U.T)
+    errors = [np.linalg.norm(u - problem.solutions[0]) for u in iterates(problem, "projection", 8)]
+    assert all(new <= 0.7 * old + SLACK for old, new in pairwise(errors))
+
+
+def test_counts_of_an_independent_implementation():
+    problem = pcbench.load_problem("obstacle", N=10, seed=0)
+    solvers = ("pc", "he-fixed-step", "he-1", "he-2", "he-3", "he-4")
+    counts = [pcbench.solve(problem, name, 1e-7, rule="relative").iterations for name in solvers]
+    assert counts == pytest.approx([68, 85, 51, 168, 79, 97], rel=0.03)
+
+
+def test_methods_2_and_3_refuse_a_singular_matrix():
+    results = [pcbench.solve(pcbench.load_problem("lcp1"), name) for name in ("he-2", "he-3")]
+    assert all("positive definite" in result.message for result in results)
+
+
+@pytest.mark.parametrize(
+    "solver", ["pc-metric", "he-2", "he-3", "he-4", "zhang", "newton-fb", "sun-d"]
+)
+def test_sparse_stays_sparse(solver):
+    """Written out, this matrix would take 80 GB."""
+    result = pcbench.solve(pcbench.load_problem("lcp13", n=100_000), solver, max_iterations=2)
+    assert result.iterations > 0
+    assert result.status in ("max_iterations", "solved")

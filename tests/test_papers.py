@@ -1,0 +1,122 @@
+"""The four reproductions, run afresh under another BLAS kernel and held against their baselines."""
+
+import csv
+import gzip
+import json
+import platform
+import re
+import shutil
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from pcbench import shipped
+from tests.helpers import cli, finish, records_in, spawn, write
+
+PAPERS = ["sun1995", "he1992", "he1994", "zhang2004"]
+ELSEWHERE = {"OPENBLAS_CORETYPE": "Nehalem"} if platform.machine() == "x86_64" else {}
+
+
+def verdicts_in(folder):
+    with Path(folder, "verdicts.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def reproduce(paper, *arguments):
+    out, _ = finish(spawn("run", paper, "--out", "run", "--check", *arguments, env=ELSEWHERE))
+    assert max(map(len, out.splitlines())) <= 100
+    assert "Passed" in out
+    assert all(r["status"] == "solved" and r["residual"] is not None for r in records_in("run"))
+    assert "Table 1" in Path("run/report.md").read_text(encoding="utf-8")
+    assert Path("run/tables/table-1.csv").exists()
+    return out
+
+
+def test_sun1995():
+    out = reproduce("sun1995", "--jobs", 3)
+    rows = verdicts_in("run")
+    assert len(rows) == 44 and {row["draws"] for row in rows} == {"200"}
+    assert sum(row["verdict"] == "in range" for row in rows) >= 40
+    assert re.search(r"exact arithmetic +12 / 0 +17 / 0 +20 / 0 +21 / 0 +29 / 0", out)
+
+
+def test_he1992():
+    out = reproduce("he1992", "--jobs", 1, "--set", "blas_threads=2")
+    rows = verdicts_in("run")
+    assert len(rows) == 64 and {row["draws"] for row in rows} == {"100"}
+    assert sum(row["verdict"] == "in range" for row in rows) >= 56
+    at_40 = [
+        float(row["measured"])
+        for row in rows
+        if row["row"] == "40 1600" and row["quantity"] == "iterations"
+    ]
+    assert at_40 == pytest.approx([55, 90, 125, 55, 85, 115], abs=10)  # of an independent code
+    assert "22.88" in out
+
+
+def test_he1994():
+    out = reproduce("he1994")
+    assert out.count("New measurements") == 3 and out.count("Method 2 ") == 16
+    assert not Path("run/verdicts.csv").exists()
+
+
+def test_zhang2004():
+    reproduce("zhang2004", "--jobs", 1)
+    counts = [row for row in verdicts_in("run") if row["quantity"] == "iterations"]
+    assert Counter(row["verdict"] for row in counts) == {"match": 12, "differs": 4}
+    notes = {row["row"]: row["note"] for row in counts if row["verdict"] == "differs"}
+    assert list(notes) == ["LCP2 3", "LCP4 16", "LCP5 100", "LCP5 300"]
+    assert "ours is 54; the residual agrees" in notes["LCP2 3"]
+
+
+@pytest.mark.parametrize(
+    ("problem", "table"),
+    [
+        (
+            "{name: ahn, c: -4, label: Example 1, n: [10, 100], stop: {rule: phi-per-n, tol: 1e-14}}",
+            "Table 1",
+        ),
+        (
+            "{name: fathi, label: Example 2, n: [50], stop: {rule: phi-per-n, tol: 1e-16}}",
+            "Table 2",
+        ),
+        ("{name: josephy, label: Example 3, stop: {rule: phi, tol: 1e-16}}", "Example 3"),
+    ],
+)
+def test_the_wrong_problem_differs(problem, table):
+    out = cli(
+        "run", "sun1995", "--out", "run", "--set", f"problems=[{problem}]", "--set", "draws=30"
+    ).stdout
+    counts = [row for row in verdicts_in("run") if row["quantity"] == "iterations"]
+    assert {(row["table"], row["verdict"]) for row in counts} == {(table, "differs")}
+    assert "No solve was run for" in out
+
+
+def test_a_weakened_solver_fails_the_check():
+    out = cli("run", "sun1995", "--check", "--set", "solvers.sun-d.gamma=1", expect=1).stdout
+    assert "22 worse, 0 missing" in out and "- sun-b" not in out
+    assert "FAILED" in cli("compare", expect=1).stdout
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_any_one_solver_needing_a_quarter_more_fails(paper):
+    baseline = shipped.BASELINES / paper
+    records = list(
+        map(json.loads, gzip.decompress((baseline / "records.jsonl.gz").read_bytes()).splitlines())
+    )
+    shutil.copytree(baseline, "run")
+    cli("compare", "run")
+    for solver in {record["solver_label"] for record in records}:
+        slower = [
+            r | {"iterations": round(1.25 * r["iterations"])} if r["solver_label"] == solver else r
+            for r in records
+        ]
+        write("run/records.jsonl", "".join(json.dumps(record) + "\n" for record in slower))
+        assert f"- {solver} on" in cli("compare", "run", expect=1).stdout
+
+
+def test_the_baselines_are_small_and_readable():
+    files = [path for path in shipped.BASELINES.rglob("*") if path.is_file()]
+    assert sum(path.stat().st_size for path in files) < 10**6
+    assert {path.parent.name for path in files if path.name == "report.md"} == set(PAPERS)
