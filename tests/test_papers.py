@@ -70,27 +70,22 @@ def test_zhang2004():
     assert "ours is 54; the residual agrees" in notes["LCP2 3"]
 
 
-@pytest.mark.parametrize(
-    ("problem", "table"),
-    [
-        (
-            "{name: ahn, c: -4, label: Example 1, n: [10, 100], stop: {rule: phi-per-n, tol: 1e-14}}",
-            "Table 1",
-        ),
-        (
-            "{name: fathi, label: Example 2, n: [50], stop: {rule: phi-per-n, tol: 1e-16}}",
-            "Table 2",
-        ),
-        ("{name: josephy, label: Example 3, stop: {rule: phi, tol: 1e-16}}", "Example 3"),
-    ],
-)
-def test_the_wrong_problem_differs(problem, table):
-    out = cli(
-        "run", "sun1995", "--out", "run", "--set", f"problems=[{problem}]", "--set", "draws=30"
-    ).stdout
+def test_the_wrong_problems_differ():
+    wrong = [
+        "problems.0.c=-4",
+        "problems.1.name=fathi",
+        "problems.1.n=50",
+        "problems.2.name=josephy",
+    ]
+    settings = [word for setting in (*wrong, "draws=30") for word in ("--set", setting)]
+    out = cli("run", "sun1995", "--out", "run", *settings).stdout
     counts = [row for row in verdicts_in("run") if row["quantity"] == "iterations"]
-    assert {(row["table"], row["verdict"]) for row in counts} == {(table, "differs")}
-    assert "No solve was run for" in out
+    assert Counter((row["table"], row["verdict"]) for row in counts) == {
+        ("Table 1", "differs"): 10,
+        ("Table 2", "differs"): 2,
+        ("Example 3", "differs"): 2,
+    }
+    assert "No solve was run for 16 printed numbers" in out
 
 
 def test_a_weakened_solver_fails_the_check():

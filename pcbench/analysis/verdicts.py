@@ -75,7 +75,7 @@ class Slot:
         if all(agrees(self.printed, value, self.quantity) for value in extremes):
             return Verdict.MATCH if len(values) == self.ours.draws else Verdict.IN_RANGE
         inside = values[0] <= float(self.printed) <= values[-1]
-        inside |= any(_prints_as(self.printed, value) for value in extremes)
+        inside |= any(_prints_as(self.printed, value, self.quantity) for value in extremes)
         return Verdict.IN_RANGE if inside else Verdict.DIFFERS
 
 
@@ -85,12 +85,12 @@ def agrees(printed: str, value: float, quantity: Quantity) -> bool:
         close = abs(value - number) <= RESIDUAL_AGREEMENT * abs(number)
         if close or max(abs(value), abs(number)) < NEGLIGIBLE:
             return True
-        if number == 0:
-            return False
-    return _prints_as(printed, value)
+    return _prints_as(printed, value, quantity)
 
 
-def _prints_as(printed: str, value: float) -> bool:
+def _prints_as(printed: str, value: float, quantity: Quantity) -> bool:
+    if quantity in ("residual", "error") and float(printed) == 0:
+        return value == 0  # a printed 0 has no digits to round to
     last_digit = 10.0 ** int(Decimal(printed).as_tuple().exponent)
     return abs(value - float(printed)) <= last_digit / 2
 

@@ -90,5 +90,5 @@ def gated_study(folder):
     write("gated.py", GATED.format(folder=str(folder)))
     write("M.csv", "2,1\n1,2\n")
     write("p.yaml", "M: M.csv\nq: [-1, -2]\n")
-    text = "plugins: gated.py\nproblems: [{name: obstacle, N: 3}, {file: p.yaml}]\nsolvers: gated\ndraws: 10"
-    return write("study.yaml", text)
+    problems = "problems: [{name: obstacle, N: 3}, {file: p.yaml}]"
+    return write("study.yaml", f"plugins: gated.py\n{problems}\nsolvers: gated\ndraws: 10")

@@ -78,7 +78,8 @@ def test_a_worker_killed_mid_run_changes_no_record(cluster, tmp_path):
 def test_crashes_and_hard_limits_are_records_there_too(cluster):
     address, workers = cluster
     write("hostile.py", HOSTILE)
-    text = "plugins: hostile.py\nproblems: lcp6\nsolvers: [segfaults, stuck, pc]\nstop: {time_limit: 0.5}"
+    text = "plugins: hostile.py\nproblems: lcp6\nsolvers: [segfaults, stuck, pc]\n"
+    text += "stop: {time_limit: 0.5}"
     finish(spawn("run", write("c.yaml", text), "--out", "run", "--scheduler", address))
     assert [record["status"] for record in records_in("run")] == ["error", "time_limit", "solved"]
     assert all(worker.poll() is None for worker in workers)

@@ -82,7 +82,7 @@ def test_encodings_line_ends_and_case(encoding):
         ),
         (CLEAN, ALIAS_BOMB, "aliases expand past the limit"),
         (CLEAN, "a: &a [*a]", "aliases expand past the limit"),
-        (CLEAN, "a: " + "[" * 100_000, "the limit of 40 levels"),
+        (CLEAN, "a: " + "[" * 200 + "]" * 200, "the limit of 40 levels"),
     ],
     ids=lambda value: value[:30],
 )
@@ -110,7 +110,10 @@ def test_stop_settings_nest():
     (job,) = plan_of("""
         stop: {tol: 1, max_iterations: 1, time_limit: 1}
         solvers: pc
-        groups: [{name: g, stop: {tol: 2, max_iterations: 2}, problems: [{name: lcp1, stop: {tol: 3}}]}]
+        groups:
+          - name: g
+            stop: {tol: 2, max_iterations: 2}
+            problems: [{name: lcp1, stop: {tol: 3}}]
         """).jobs
     assert (job.case.stop.tol, job.case.stop.max_iterations, job.case.stop.time_limit) == (3, 2, 1)
 
@@ -158,7 +161,8 @@ def test_a_bad_set(setting, message):
     ],
 )
 def test_a_bad_table(table, message):
-    text = f"problems: [{{name: ahn, n: [3, 4]}}]\nsolvers: pc\ntables: [{{name: t, columns: [{{label: c}}], {table}}}]"
+    text = "problems: [{name: ahn, n: [3, 4]}]\nsolvers: pc\n"
+    text += f"tables: [{{name: t, columns: [{{label: c}}], {table}}}]"
     assert message in refused("run", write("c.yaml", text))
 
 

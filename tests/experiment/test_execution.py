@@ -78,7 +78,8 @@ def test_threads_are_pinned_and_building_is_not_timed():
             return pcbench.LCP([[1]], [-1])
         """,
     )
-    text = "plugins: probe.py\nproblems: slow-to-build\nsolvers: [probe, pc]\nrepeats: 3\nstop: {time_limit: 1}"
+    text = "plugins: probe.py\nproblems: slow-to-build\nsolvers: [probe, pc]\n"
+    text += "repeats: 3\nstop: {time_limit: 1}"
     jobs = max(os.cpu_count(), 2)
     finish(
         spawn(

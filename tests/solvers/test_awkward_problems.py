@@ -1,4 +1,4 @@
-"""Problems that trip solvers, against every solver. One may fail, but never claim a wrong answer."""
+"""Problems that trip solvers, against every solver. One may fail, but never claim falsely."""
 
 import numpy as np
 import pytest

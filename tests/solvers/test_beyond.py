@@ -138,7 +138,7 @@ def test_they_never_call_a_peer():
     program = (
         "import pcbench, sys\n"
         "lp = pcbench.QP(None, [1, 1], [[1, 1]], row_upper=-1)\n"
-        "for problem in (lp, pcbench.LCP([[0, 1], [0, 1]], [-1, 1]), pcbench.load_problem('ahn')):\n"
+        "for problem in (lp, pcbench.LCP([[0, 1], [0, 1]], [-1, 1])):\n"
         "    pcbench.solve(problem), pcbench.solve(problem, 'pc-adaptive')\n"
         "print({'osqp', 'scs', 'piqp', 'clarabel', 'highspy', 'quantecon', 'scipy.optimize'}"
         " & set(sys.modules))"

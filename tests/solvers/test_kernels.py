@@ -149,7 +149,7 @@ def python(program, **options):
 def test_numba_is_not_loaded_for_a_small_problem():
     done = python(
         "import pcbench, sys\n"
-        "for solver in ('pc', 'psor', 'auto'): pcbench.solve(pcbench.load_problem('lcp6'), solver)\n"
+        "for name in ('pc', 'psor', 'auto'): pcbench.solve(pcbench.load_problem('lcp6'), name)\n"
         "print('numba' in sys.modules)"
     )
     assert done.stdout == "False\n", done.stderr
