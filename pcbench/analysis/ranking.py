@@ -6,7 +6,7 @@ import statistics
 from dataclasses import dataclass
 
 from pcbench.core.result import Status
-from pcbench.experiment.record import Record, answered, figure
+from pcbench.experiment.record import Record, answered, by_group, figure
 
 # Shifts keep the easiest problems, whose figures are mostly overhead, from deciding the mean.
 SHIFTS = {"seconds": 0.01, "iterations": 10.0, "evaluations": 10.0}
@@ -42,10 +42,7 @@ class Ranking:
 
 
 def rank(records: list[Record]) -> list[Ranking]:
-    groups: dict[str, list[Record]] = {}
-    for record in records:
-        groups.setdefault(record["group"], []).append(record)
-    return [_rank_group(name, members) for name, members in groups.items()]
+    return [_rank_group(name, members) for name, members in by_group(records).items()]
 
 
 def shifted_geometric_mean(values: list[float], shift: float) -> float:

@@ -69,6 +69,13 @@ def by_case(records: Iterable[Record]) -> dict[CaseKey, list[Record]]:
     return cases
 
 
+def by_group(records: Iterable[Record]) -> dict[str, list[Record]]:
+    groups: dict[str, list[Record]] = {}
+    for record in records:
+        groups.setdefault(record["group"], []).append(record)
+    return groups
+
+
 def answered(record: Record) -> bool:
     """Solved, or proved to have no solution."""
     return record["status"] in ANSWERS
@@ -76,8 +83,8 @@ def answered(record: Record) -> bool:
 
 def figure(record: Record, name: str) -> float | None:
     """A number by name. `evaluations` is F evaluations plus other products with M or Mᵀ."""
-    if name == "evaluations":
-        return (record["f_evals"] or 0) + (record["products"] or 0)
+    if name == "evaluations" and record["f_evals"] is not None:
+        return record["f_evals"] + (record["products"] or 0)
     value = record.get(name)
     return value if isinstance(value, int | float) else None
 

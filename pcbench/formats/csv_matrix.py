@@ -12,6 +12,9 @@ from pcbench.formats.text import number
 
 Row = tuple[int, list[str]]  # a line's number and its cells
 
+_ERROR_CELL = r"#(N/A|[A-Z/0]+[!?])"
+_IGNORED_LINE = re.compile(rf'\s*(?!{_ERROR_CELL})#|"?sep=."?\s*$|```')
+_NOT_A_LABEL = re.compile(rf"[-+(]?[.,]?\d|{_ERROR_CELL}|(n/?a|null|none|-)$", re.IGNORECASE)
 _WITH_COMMA = re.compile(r"[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?")
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -26,7 +29,7 @@ def parse_csv(text: str, *, vector: bool = False, decimal_comma: bool = False) -
     lines = [
         (line_number, line.rstrip())
         for line_number, line in enumerate(text.split("\n"), 1)
-        if line.strip(' \t,;|"') and not re.match(r'\s*#|"?sep=."?\s*$', line)
+        if line.strip(' \t,;|"') and not _IGNORED_LINE.match(line)
     ]
     if not lines:
         raise InputError("it holds no numbers")
@@ -97,8 +100,8 @@ def _is_number(cell: str) -> bool:
 
 
 def _is_label(cell: str) -> bool:
-    """Text that is not a mistyped number."""
-    return not _is_number(cell) and not re.match(r"[-+]?[.,]?[0-9]", cell)
+    """Text that is not a mistyped or missing number."""
+    return not _is_number(cell) and not _NOT_A_LABEL.match(cell)
 
 
 def _counts(cells: list[str]) -> bool:

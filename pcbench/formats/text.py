@@ -72,7 +72,11 @@ def decode(data: bytes, where: object) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{where}: not valid {encoding} text") from None
-        text = data.decode("cp1252", errors="replace")
+        text = re.sub(
+            "[\udc80-\udcff]",  # the bytes that are not UTF-8
+            lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", errors="replace"),
+            data.decode(errors="surrogateescape"),
+        )
     if "\0" in text:
         raise InputError(f"{where}: binary data where text was expected")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

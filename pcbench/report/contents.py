@@ -7,7 +7,7 @@ from typing import Any
 
 from pcbench.analysis.ranking import Ranking, rank
 from pcbench.analysis.verdicts import Slot, fill_tables
-from pcbench.experiment.record import answered
+from pcbench.experiment.record import answered, by_group
 from pcbench.experiment.store import Run
 from pcbench.report.blocks import Block, Bullets, Grid, Heading, Paragraph, counted
 from pcbench.report.paper_summary import summary_blocks
@@ -43,17 +43,17 @@ class Report:
         records = self.run.records
         if self.tables:
             return [*self.opening(), *self.paper_tables(), *fault_blocks(records), *self.summary()]
-        cases: Block = Paragraph("The figures of each case are in the run's report.md.")
+        cases: list[Block] = [Paragraph("The figures of each case are in the run's report.md.")]
         if len(self.results.rows) <= _MOST_TERMINAL_ROWS:
-            cases = results_grid(records, brief=True)
+            cases = []
+            for group, members in by_group(records).items():
+                cases += [Heading(group)] * bool(group) + [results_grid(members, brief=True)]
         rankings = ranking_blocks(self.rankings, profiles=False)
-        return [*self.opening(), cases, *fault_blocks(records), *rankings, *self.summary()]
+        return [*self.opening(), *cases, *fault_blocks(records), *rankings, *self.summary()]
 
     def whole(self) -> list[Block]:
-        return [*self.findings(), *self.ranking(), *self.appendix()]
-
-    def findings(self) -> list[Block]:
-        return [*self.opening(), *self.paper_tables(), *self.summary()]
+        rankings = ranking_blocks(self.rankings, profiles=True)
+        return [*self.opening(), *self.paper_tables(), *self.summary(), *rankings, *self.appendix()]
 
     def opening(self) -> list[Block]:
         config, run = self.run.config, self.run
@@ -73,9 +73,6 @@ class Report:
 
     def summary(self) -> list[Block]:
         return summary_blocks(self.slots, self.run.config.explanation)
-
-    def ranking(self) -> list[Block]:
-        return ranking_blocks(self.rankings, profiles=True)
 
     def appendix(self) -> list[Block]:
         records = self.run.records

@@ -12,6 +12,7 @@ from pcbench.report import plots
 from pcbench.report.blocks import Block, Heading, Paragraph, plain
 from pcbench.report.contents import Report
 from pcbench.report.paper_tables import table_blocks
+from pcbench.report.standings import METHOD_NOTE, group_blocks
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,13 @@ def _blocks(report: Report) -> list[Block | Picture]:
         blocks.append(_picture(caption, curves))
     else:
         blocks.append(Paragraph("This run stores no histories; `history: true` in a config does."))
-    blocks += report.ranking()
     for ranking in report.rankings:
+        blocks += group_blocks(ranking, profiles=False)
         if ranking.standings:
             caption = f"Performance profiles{f': {ranking.group}' if ranking.group else ''}"
             blocks.append(_picture(caption, plots.profile_plot(ranking)))
+    if report.rankings:
+        blocks.append(Paragraph(METHOD_NOTE))
     return [*blocks, *report.appendix()]
 
 

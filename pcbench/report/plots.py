@@ -79,6 +79,8 @@ def _spread_panel(axes: Axes, slots: list[Slot]) -> None:
     positive = [value for value in shown if value > 0]
     if len(positive) >= len(shown) - 1 > 0 and max(positive) > 30 * min(positive):
         _logarithmic(axes, "x")
+    else:
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True))
     axes.grid(axis="x", alpha=0.25)
 
 

@@ -29,7 +29,10 @@ _MOST_FAULTS = 12
 
 
 def results_grid(records: list[Record], brief: bool = False) -> Grid:
-    """A row per case. Over several draws, each figure is the median of those that were solved."""
+    """A row per case. Over several draws, each figure is the median of those that were solved.
+
+    `brief` is for one group on a terminal.
+    """
     cases = by_case(records)
     names = [
         name
@@ -43,7 +46,7 @@ def results_grid(records: list[Record], brief: bool = False) -> Grid:
     for (group, problem, solver), draws in cases.items():
         shown = [record for record in draws if answered(record)] or draws
         ran = shown[0]["status"] != Status.UNSUPPORTED
-        row = [f"{group}: {problem}" if group else problem, solver, _status(draws)]
+        row = [f"{group}: {problem}" if group and not brief else problem, solver, _status(draws)]
         row += [_median(shown, name, _COLUMNS[name][1]) if ran else "" for name in names]
         if repeated:
             ends = [_median(shown, name, seconds_text) for name in ("seconds_min", "seconds_max")]

@@ -12,28 +12,31 @@ from pcbench.report.blocks import (
     seconds_text,
 )
 
-FACTORS = (1, 2, 4, 10, 100)
+FACTORS = (1, 2, 10)
 METRIC_NAMES = {"seconds": "time", "iterations": "iterations", "evaluations": "F evaluations"}
 
 
 def ranking_blocks(rankings: list[Ranking], profiles: bool) -> list[Block]:
-    blocks: list[Block] = []
-    for ranking in rankings:
-        name = f"Ranking: {ranking.group}" if ranking.group else "Ranking"
-        blocks.append(Heading(f"{name} ({counted(ranking.problems, 'problem')})"))
-        if ranking.standings:
-            blocks += [_standings(ranking, name), Paragraph(_penalties(ranking))]
-        notes = [f"{solver}: {reason}" for solver, reason in ranking.skipped.items()]
-        if ranking.left_out:
-            notes.append(f"left out: {counted(ranking.left_out, 'draw')} that not every solver ran")
-        if notes:
-            blocks.append(Bullets(notes))
-        if profiles and ranking.standings:
-            blocks += [Paragraph(_PROFILE_NOTE), _profiles(ranking)]
-    return [*blocks, Paragraph(_METHOD_NOTE)] if blocks else []
+    blocks = [block for ranking in rankings for block in group_blocks(ranking, profiles)]
+    return [*blocks, Paragraph(METHOD_NOTE)] if blocks else []
 
 
-_METHOD_NOTE = (
+def group_blocks(ranking: Ranking, profiles: bool) -> list[Block]:
+    name = f"Ranking: {ranking.group}" if ranking.group else "Ranking"
+    blocks: list[Block] = [Heading(f"{name} ({counted(ranking.problems, 'problem')})")]
+    if ranking.standings:
+        blocks += [_standings(ranking, name), Paragraph(_penalties(ranking))]
+    notes = [f"{solver}: {reason}" for solver, reason in ranking.skipped.items()]
+    if ranking.left_out:
+        notes.append(f"left out: {counted(ranking.left_out, 'draw')} that not every solver ran")
+    if notes:
+        blocks.append(Bullets(notes))
+    if profiles and ranking.standings:
+        blocks += [Paragraph(_PROFILE_NOTE), _profiles(ranking)]
+    return blocks
+
+
+METHOD_NOTE = (
     "Solvers are ordered by problems solved, then by time. Costs are shifted geometric means "
     f"(shift {SHIFTS['seconds']:g} s, {SHIFTS['iterations']:g} iterations, "
     f"{SHIFTS['evaluations']:g} evaluations). An unsupported problem is a failure too, and a "
@@ -42,8 +45,7 @@ _METHOD_NOTE = (
     "differ in cost."
 )
 _PROFILE_NOTE = (
-    "Dolan–Moré profiles: the percentage of problems solved within "
-    f"{' / '.join(map(str, FACTORS))} times the best solver's cost."
+    "Dolan–Moré profiles: the percentage of problems solved within a factor of the best."
 )
 
 
@@ -71,19 +73,21 @@ def _penalties(ranking: Ranking) -> str:
 
 
 def _profiles(ranking: Ranking) -> Grid:
+    columns = [(metric, factor) for metric in SHIFTS for factor in FACTORS]
     rows = [
         [
             standing.solver,
             *(
-                "/".join(f"{100 * ranking.profile(standing, metric, f):3.0f}" for f in FACTORS)
-                if metric in standing.ratios
+                f"{100 * ranking.profile(standing, *column):.0f}"
+                if column[0] in standing.ratios
                 else "–"
-                for metric in SHIFTS
+                for column in columns
             ),
         ]
         for standing in ranking.standings
     ]
-    return Grid(f"Profiles {ranking.group}".strip(), ["solver", *METRIC_NAMES.values()], rows)
+    header = [f"{METRIC_NAMES[m]}: 1×" if factor == 1 else f"{factor}×" for m, factor in columns]
+    return Grid(f"Profiles {ranking.group}".strip(), ["solver", *header], rows)
 
 
 def _cost(metric: str, value: float) -> str:

@@ -56,6 +56,8 @@ def test_csv_as_people_save_it(text):
         ('"1,234",2\n3,4', "thousands"),
         ("1.234;2\n3;4", "thousands"),
         ("1_0,2\n3,4", "not a number"),
+        ("#DIV/0!\n2\n3", "line 1, column 1: '#DIV/0!'"),
+        ("n/a\n2\n3", "line 1, column 1"),
         ("", "no numbers"),
         ("a,b\nc,d", "no row of numbers"),
     ],

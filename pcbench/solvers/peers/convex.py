@@ -53,8 +53,12 @@ def osqp(problem: ProblemView, x: Vector, *, eps: Positive | None = None) -> Ite
     peer.update_settings(eps_prim_inf=INFEASIBLE, eps_dual_inf=INFEASIBLE)
     peer.warm_start(x=x[: len(program.c)])
 
+    set_up = problem.monitor.clock.elapsed()  # which it counts against its own limit again
+
     def attempt(eps: float) -> Attempt:
-        limits = {"max_iter": updates_left(problem), "time_limit": seconds_left(problem)}
+        nonlocal set_up
+        limits = {"max_iter": updates_left(problem), "time_limit": seconds_left(problem) + set_up}
+        set_up = 0.0
         peer.update_settings(eps_abs=eps * program.unit, eps_rel=eps, **limits)
         with redirect_stdout(io.StringIO()):  # it comments on polishing even when told to be quiet
             found = peer.solve(raise_error=False)

@@ -1,5 +1,7 @@
 """SciPy's L-BFGS-B on ½xᵀMx + qᵀx, whose gradient is F."""
 
+from typing import Any
+
 import numpy as np
 
 from pcbench.core.arrays import Vector
@@ -9,13 +11,14 @@ from pcbench.core.view import ProblemView
 from pcbench.solvers.peers.program import load, updates_left
 
 RESTARTS = 20
+VISIBLE = 1e-13  # the least relative change of the objective that a line search can rely on
 
 
 @solver("lbfgsb", needs=("symmetric", "box"), monotone=True, source="scipy.optimize")
 def lbfgsb(problem: ProblemView, x: Vector, *, maxcor: int = 10) -> Iterates:
     """L-BFGS-B, stopped by our judge in place of its own tests."""
     # Its line search fails once the objective's changes drown in its rounding. Measured from a
-    # new origin they are visible again, so it is restarted from where it stopped.
+    # new origin they are visible again, so it is restarted just before that happens.
     for _ in range(RESTARTS):
         origin = x
         x, iterations = _minimise(problem, origin, maxcor)
@@ -35,8 +38,12 @@ def _minimise(problem: ProblemView, origin: Vector, maxcor: int) -> tuple[Vector
         Fx = problem.F(x)
         return weight * float((x - origin) @ (Fx + F_origin)) / 2, weight * Fx
 
-    def stop_when_solved(x: Vector) -> None:
-        if not monitor.residual(x) > monitor.stop.tol:
+    values = [0.0]
+
+    def stop_when_solved(intermediate_result: Any) -> None:  # SciPy goes by this name
+        values.append(intermediate_result.fun)
+        drowning = values[-2] - values[-1] <= VISIBLE * abs(values[-1])
+        if drowning or not monitor.residual(intermediate_result.x) > monitor.stop.tol:
             raise StopIteration
 
     limits = {"maxiter": updates_left(problem), "maxfun": 2**31 - 1}
