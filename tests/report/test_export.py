@@ -109,3 +109,12 @@ def test_latex_compiles(run):
 
 def test_a_report_never_overwrites_a_run(run):
     assert "would overwrite" in refused("report", "--out", run / "records.jsonl")
+
+
+def test_a_folders_reports_can_be_rebuilt(run):
+    before = snapshot(run)
+    shutil.rmtree(run / "tables")
+    for name in ("report.md", "verdicts.csv"):
+        (run / name).unlink()
+    cli("report", run, "--out", run)
+    assert snapshot(run) == before

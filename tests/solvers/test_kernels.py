@@ -1,9 +1,11 @@
 """The NumPy versions are the oracle for the compiled ones."""
 
+import _thread
 import os
 import shutil
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -138,6 +140,17 @@ def test_the_time_limit_holds(solver):
     result = pcbench.solve(load_problem("torsion", N=400), solver, **arguments)
     assert (result.status, result.path) == ("time_limit", "compiled-stencil")
     assert result.iterations > 0
+
+
+def test_ctrl_c_ends_a_threaded_solve_and_its_threads():
+    problem, threads = load_problem("torsion", N=700), threading.active_count()
+    pcbench.solve(problem, "pc", max_iterations=1)
+    interrupter = threading.Timer(0.5, _thread.interrupt_main)
+    with pytest.raises(KeyboardInterrupt):
+        interrupter.start()
+        pcbench.solve(problem, "pc", tol=0, max_iterations=10**9, time_limit=60)
+    interrupter.join()
+    assert threading.active_count() == threads
 
 
 def python(program, **options):

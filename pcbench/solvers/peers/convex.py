@@ -1,4 +1,4 @@
-"""OSQP, SCS, PIQP and Clarabel, with their defaults except for tolerances and limits.
+"""OSQP, SCS, PIQP and Clarabel, with their defaults except where a line below says why not.
 
 The splitting methods go on from where they were, so they start loose and do no more work than the
 judge needs. The interior-point methods must start again for each tolerance, so they start tight.
@@ -80,7 +80,7 @@ def scs(problem: ProblemView, x: Vector, *, eps: Positive | None = None) -> Iter
     cone = {"z": equations, "l": len(b) - equations}
     # QDLDL took half the time of the MKL solver that SCS would choose, on the grid problems.
     backend = package.LinearSolver.QDLDL
-    peer = package.SCS(data, cone, verbose=False, eps_infeas=INFEASIBLE, linear_solver=backend)
+    peer = package.SCS(data, cone, verbose=False, linear_solver=backend)
 
     def attempt(eps: float) -> Attempt:
         limits = {"max_iters": updates_left(problem), "time_limit_secs": seconds_left(problem)}
@@ -129,6 +129,7 @@ def clarabel(problem: ProblemView, x: Vector, *, steps: Steps = FIRST_STEPS) -> 
     def attempt(feasibility: float, gap: float, most: int) -> Attempt:
         settings: Any = package.DefaultSettings()
         settings.verbose, settings.time_limit = False, seconds_left(problem)
+        settings.direct_solve_method = "qdldl"  # four times faster than its choice, on the grids
         settings.max_iter = min(settings.max_iter, most)
         settings.tol_feas, settings.tol_gap_abs, settings.tol_gap_rel = feasibility, gap, gap
         found = package.DefaultSolver(P, program.c, A, b, cones, settings).solve()

@@ -95,6 +95,7 @@ def climb(
         found = attempt(eps)
         problem.monitor.method = f"eps {eps:.0e}, try {tries}"
         if found.infeasible:
+            problem.monitor.iterations += found.iterations
             proof = None
             if isinstance(source, QP):
                 ray = np.r_[np.zeros(source.variables), found.y[source.rows]]
