@@ -148,7 +148,9 @@ class LCP(Problem):
                 "needs the entries of M, and the limit for writing out an operator is "
                 f"n = {arrays.MAX_DENSE:,}"
             )
-        return np.ascontiguousarray(self.M @ np.eye(self.n), dtype=float)
+        # One vector at a time, since many a matvec mistakes a column for a matrix.
+        columns = [self.M @ np.eye(1, self.n, j)[0] for j in range(self.n)]
+        return np.ascontiguousarray(np.transpose(columns), dtype=float)
 
     @cached_property
     def is_symmetric(self) -> bool:

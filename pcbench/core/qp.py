@@ -11,7 +11,7 @@ from pcbench.core import arrays
 from pcbench.core.arrays import Matrix, Vector
 from pcbench.core.errors import InputError
 from pcbench.core.problem import LCP, Starts
-from pcbench.core.sets import Box, check_bounds
+from pcbench.core.sets import Box, as_bounds, check_bounds
 from pcbench.core.spectrum import nearly_semidefinite
 
 # Published Hessians are rounded to a few digits, which can push an eigenvalue just below zero.
@@ -51,8 +51,8 @@ class QP(LCP):
         m, columns = self.A.shape
         if columns != n:
             raise InputError(f"A has {columns} columns but c has {n} entries")
-        self.row_lower = arrays.as_vector("row_lower", row_lower, m, infinite_ok=True)
-        self.row_upper = arrays.as_vector("row_upper", row_upper, m, infinite_ok=True)
+        self.row_lower = as_bounds("row_lower", row_lower, m)
+        self.row_upper = as_bounds("row_upper", row_upper, m)
         check_bounds("row_lower", self.row_lower, "row_upper", self.row_upper)
         bounds = Box(lower, upper, n)
 

@@ -21,9 +21,12 @@ class OptimalityMeasure:
         self._qp = qp
         self._abs_M = abs(qp.M)
         n = qp.variables
-        largest = self._abs_M.max(axis=1).toarray().ravel()[n:]
-        self._row_size = np.where(largest > 0, largest, 1.0)
+        largest = self._abs_M.max(axis=1).toarray().ravel()
+        self._row_size = np.where(largest[n:] > 0, largest[n:], 1.0)
         self._cost_unit = min(1.0, max(norm_inf(qp.c), largest_entry(qp.P))) or 1.0
+        # A variable whose every coefficient is tiny is in tiny units, and may travel far.
+        size = np.maximum(largest[:n], abs(qp.c) / self._cost_unit)
+        self._column_unit = self._cost_unit * np.where(size > 0, np.minimum(size, 1.0), 1.0)
 
     def __call__(self, u: Vector, Fu: Vector) -> float:
         return max(self.parts(u, Fu))
@@ -46,7 +49,7 @@ class OptimalityMeasure:
             norm_inf(violation[n:] / (abs(qp.q[n:]) + row_unit)),
             norm_inf(outside[:n] / (1 + abs(x))),
         )
-        column_scale = abs(qp.c) + abs(Px) + COLUMN_TERMS * terms[:n] + self._cost_unit
+        column_scale = abs(qp.c) + abs(Px) + COLUMN_TERMS * terms[:n] + self._column_unit
         dual = max(
             norm_inf(violation[:n] / column_scale),
             norm_inf(outside[n:] * self._row_size / self._cost_unit),

@@ -6,8 +6,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pcbench.core.arrays import Vector, as_floats, as_vector, returned_vector
+from pcbench.core.arrays import Vector, as_floats, as_vector, freeze, returned_vector
 from pcbench.core.errors import InputError
+
+INFINITE_FROM = 9e19  # 1e20 is sometimes rounded down
 
 
 class ConvexSet(ABC):
@@ -23,8 +25,7 @@ class Box(ConvexSet):
     """lower ≤ x ≤ upper. Infinite bounds give the orthant and free variables."""
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike, n: int) -> None:
-        self.lower = as_vector("lower", lower, n, infinite_ok=True)
-        self.upper = as_vector("upper", upper, n, infinite_ok=True)
+        self.lower, self.upper = as_bounds("lower", lower, n), as_bounds("upper", upper, n)
         check_bounds("lower", self.lower, "upper", self.upper)
         self.has_lower = bool(self.lower.max() > -np.inf)
         self.has_upper = bool(self.upper.min() < np.inf)
@@ -50,6 +51,15 @@ class Box(ConvexSet):
         g_B = g.copy()
         g_B[blocked] = 0.0
         return g_B
+
+
+def as_bounds(name: str, values: ArrayLike, n: int) -> Vector:
+    """Bounds, with the 1e20 and 1e30 that stand for infinity in many files made infinite."""
+    bounds = as_vector(name, values, n, infinite_ok=True)
+    endless = (abs(bounds) > INFINITE_FROM) & np.isfinite(bounds)
+    if endless.any():
+        bounds = freeze(np.where(endless, np.copysign(np.inf, bounds), bounds))
+    return bounds
 
 
 def check_bounds(lower_name: str, lower: Vector, upper_name: str, upper: Vector) -> None:

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pcbench.core.arrays import Vector, as_matrix, as_vector
+from pcbench.core.arrays import as_matrix, as_vector
 from pcbench.core.errors import InputError
 from pcbench.core.problem import LCP
 from pcbench.core.qp import QP
+from pcbench.core.sets import as_bounds
 from pcbench.formats.numpy_files import load_npz
 from pcbench.formats.problem_yaml import KEYS
 from pcbench.formats.text import kind_of, naming, read_bytes
 
 QP_KEYS = ("P", "q", "r", "A", "l", "u")
-INFINITE_FROM = 9e19  # the collection writes infinity as 1e20, sometimes rounded down
 # Other variables may share a saved workspace, but ignoring one of these would change the problem.
 _BOUND_NAMES = {
     **dict.fromkeys(("l", "lb", "lo", "low", "xl", "lower_bound", "lower_bounds"), "lower"),
@@ -76,15 +76,10 @@ def _qp(arrays: dict[str, Any]) -> QP:
         raise InputError(f"the key {key!r} would be ignored; put all constraints in l ≤ Ax ≤ u")
     A = sparse.csr_array(as_matrix("A", arrays["A"]))
     rows, n = A.shape
-    low, high = (_bounds(key, arrays[key], rows) for key in ("l", "u"))
+    low, high = (as_bounds(key, arrays[key], rows) for key in ("l", "u"))
     # The collection puts the variables' bounds last, as rows of the identity.
     bounds_last = rows >= n and not (A[rows - n :] != sparse.eye_array(n)).nnz
     m = rows - n if bounds_last else rows
     lower, upper = (low[m:], high[m:]) if bounds_last else (-np.inf, np.inf)
     constant = arrays.get("r", 0.0)
     return QP(arrays["P"], arrays["q"], A[:m], low[:m], high[:m], lower, upper, constant=constant)
-
-
-def _bounds(key: str, values: Any, size: int) -> Vector:
-    bounds = as_vector(key, values, size, infinite_ok=True)
-    return np.where(abs(bounds) > INFINITE_FROM, np.copysign(np.inf, bounds), bounds)

@@ -36,6 +36,8 @@ def lemke(problem: ProblemView, x: Vector) -> Iterates:
     entering = artificial = 2 * m
     for pivots in count():
         column = basis.column(entering)
+        if not np.isfinite(column @ basis.values):
+            return "the tableau overflowed"
         if pivots:
             rows = np.flatnonzero(column > SMALLEST_PIVOT * norm_inf(column))
             if not rows.size:

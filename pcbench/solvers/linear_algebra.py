@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 from scipy import linalg, sparse
+from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import splu
 
 from pcbench.core.arrays import Matrix, Vector
@@ -22,7 +23,10 @@ def identity_like(A: Matrix) -> Matrix:
 def factor(A: Matrix) -> Solve | None:
     """b ↦ A⁻¹b by LU, or None if A is singular."""
     if sparse.issparse(A):
-        pattern = A.astype(bool)
+        pattern = A != 0
+        # SuperLU can write outside its memory when the pattern alone makes A singular.
+        if not pattern.diagonal().all() and structural_rank(pattern) < A.shape[0]:
+            return None
         ordering = "COLAMD" if (pattern != pattern.T).nnz else "MMD_AT_PLUS_A"
         try:
             solve: Solve = splu(sparse.csc_array(A), permc_spec=ordering).solve

@@ -80,6 +80,7 @@ def test_the_papers_rules():
         (QP(None, [1], [[1]], 1, constant=1e12), [3, 1]),  # a gap hidden by a huge constant
         (QP(None, [0, 0], [[1, -1], [-1, 1]], 1), [1e12, 1e12, 0, 0]),  # infeasible, far away
         (QP(None, [1], [[1]], 1), [0.5, 1]),
+        (QP(None, [1, -1e-9], [[1, 1e-9]], row_upper=1), [0, 0, 0]),  # a variable in tiny units
     ],
 )
 def test_a_qp_is_solved_only_if_feasible_and_optimal(qp, point):

@@ -59,3 +59,14 @@ def test_the_users_arrays_stay_theirs():
     problem = LCP(matrix, q)
     matrix.data[:], q[:] = 0, 0
     assert pcbench.solve(problem).x == pytest.approx(X)
+
+
+def test_an_operator_that_only_takes_vectors():
+    operator = LinearOperator((3, 3), matvec=lambda v: np.arange(1, 4) * v, dtype=float)
+    assert pcbench.solve(LCP(operator, -np.ones(3))).x == pytest.approx([1, 1 / 2, 1 / 3])
+
+
+@pytest.mark.parametrize("huge", [1e20, 1e30, 1.7e308])
+def test_a_huge_bound_stands_for_infinity(huge):
+    lp = pcbench.QP(None, [1, 1], [[1, 1], [1, 1]], [2, -huge], [huge, 1], -huge, huge)
+    assert pcbench.solve(lp).status == "infeasible"
