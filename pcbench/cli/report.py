@@ -6,6 +6,7 @@ import click
 
 from pcbench.cli.compare import open_named_or_newest
 from pcbench.cli.output import say
+from pcbench.core.errors import InputError
 
 _SUFFIXES = {"markdown": ".md", "csv": ".csv", "json": ".json", "latex": ".tex", "html": ".html"}
 
@@ -18,30 +19,40 @@ _SUFFIXES = {"markdown": ".md", "csv": ".csv", "json": ".json", "latex": ".tex",
     type=click.Choice(list(_SUFFIXES), case_sensitive=False),
     help="[by the ending of --out, else markdown]",
 )
-@click.option("--out", type=Path, metavar="PATH", help="A file or folder, in place of stdout.")
-def report(run: Path | None, kind: str | None, out: Path | None) -> None:
+@click.option("--out", metavar="PATH", help="A file or folder, in place of stdout.")
+def report(run: Path | None, kind: str | None, out: str | None) -> None:
     """Rebuild the report of RUN, or of the newest run, from its records."""
     from dataclasses import replace
 
-    from pcbench.core.errors import InputError
-    from pcbench.experiment import store
     from pcbench.experiment.writer import write_whole
     from pcbench.report.export import export, write_reports
 
-    by_suffix = {suffix: name for name, suffix in _SUFFIXES.items()}
-    kind = kind or by_suffix.get(out.suffix.lower() if out else "", "markdown")
-    if out and out.is_dir() and kind == "markdown":
-        write_reports(replace(open_named_or_newest(run), folder=out))
-        say(f"Wrote report.md and its tables in {out}")
-        return
-    if out and out.is_dir():
-        out /= f"report{_SUFFIXES[kind]}"
-    if out and out.name in (store.MANIFEST, store.RECORDS, store.PACKED_RECORDS) and out.exists():
-        raise InputError(f"--out {out} would overwrite part of a run")
-    content = export(open_named_or_newest(run), kind).encode(errors="replace")
     if out is None:
-        click.echo(content, nl=False)
+        text = export(open_named_or_newest(run), kind or "markdown")
+        click.echo(text.encode(errors="replace"), nl=False)
         return
-    out.parent.mkdir(parents=True, exist_ok=True)
-    write_whole(out, [content])
-    say(f"Wrote {out}")
+    path, is_folder = Path(out), out.endswith("/") or Path(out).is_dir()
+    kind = (kind or "markdown") if is_folder else _kind_for(path, kind)
+    if is_folder:
+        path /= f"report{_SUFFIXES[kind]}"
+    stored = open_named_or_newest(run)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if is_folder and kind == "markdown":
+        write_reports(replace(stored, folder=path.parent))
+    else:
+        write_whole(path, [export(stored, kind).encode(errors="replace")])
+    say(f"Wrote {path}")
+
+
+def _kind_for(path: Path, kind: str | None) -> str:
+    """The format to write. An existing file is replaced only if it could be an older report."""
+    from pcbench.experiment.store import MANIFEST
+
+    fitting = [name for name, suffix in _SUFFIXES.items() if path.suffix.lower() == suffix]
+    if path.exists() and path.stat().st_size and (not fitting or path.name == MANIFEST):
+        raise InputError(f"--out {path} would overwrite a file that is not a report")
+    if not kind and not fitting:
+        raise InputError(
+            f"--out {path}: give --format, or end it in {', '.join(_SUFFIXES.values())}"
+        )
+    return kind or fitting[0]

@@ -65,10 +65,13 @@ def run(
             except KeyboardInterrupt:
                 advice = f"Finished solves are in {folder}; add --resume to go on."
                 raise KeyboardInterrupt(advice) from None
+    saved = places.save_baseline(finished, write_reports) if save_baseline else None
     show(report.terminal())
     say(f"\nStored in {folder}")
-    if save_baseline:
-        say(f"Saved as the baseline {places.save_baseline(finished, write_reports)}")
+    if saved:
+        say(f"Saved as the baseline {saved}")
+        if errors := sum(record["status"] == "error" for record in finished.records):
+            say(f"Warning: {errors:,} of its solves ended in an error, and --check will allow that")
     if baseline:
         click.echo()
         gate(baseline, finished)

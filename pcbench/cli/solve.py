@@ -79,6 +79,8 @@ def _text(answer: "Answer") -> str:
         if result.status == "solved":
             if result.objective is not None:
                 lines["objective"] = f"{result.objective:.10g}"
+            if result.error is not None:
+                lines["error"] = f"{result.error:.2e} from the known solution"
             lines["x"] = " ".join(entries + ["…"] * (result.x.size > _SHOWN_ENTRIES))
     if answer.advice:
         lines["advice"] = answer.advice
@@ -100,7 +102,9 @@ def _json(answer: "Answer") -> str:
     always = ["status", "x", "residual", "iterations", "inner_iterations", "f_evals", "seconds"]
     always += ["solver", "method", "path", "message", "advice"]
     present = [
-        key for key in ("objective", "multipliers", "certificate") if result[key] is not None
+        key
+        for key in ("error", "objective", "multipliers", "certificate")
+        if result[key] is not None
     ]
     return json.dumps({key: strict(result[key]) for key in always + present}, allow_nan=False)
 

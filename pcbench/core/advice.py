@@ -23,7 +23,7 @@ def characterise(problem: Problem) -> str:
     return f"linear, n = {problem.n:,}, {storage}"
 
 
-def advise(problem: Problem, solver: SolverSpec, result: Result) -> str:
+def advise(problem: Problem, solver: SolverSpec, result: Result, tol: float) -> str:
     status = result.status
     if status == Status.SOLVED or result.skipped:
         return ""
@@ -34,6 +34,10 @@ def advise(problem: Problem, solver: SolverSpec, result: Result) -> str:
         return f"Check the data: with the bounds, these {entries} (from 0) conflict: {listed}."
     if status == Status.ERROR:
         return "Mend the cause named above."
+    if "unbounded" in result.message:
+        return "Check for a missing bound or row, and whether to minimise or maximise."
+    if result.residual <= tol:
+        return ""
     other = "" if solver.name == "auto" else " Try --solver auto, which picks a method to suit."
     if status == Status.UNSUPPORTED:
         return f"`pcbench list solvers` shows what each solver needs.{other}"

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from pcbench.core.arrays import Vector, returned_vector
+from pcbench.core.caveats import caveat, hidden_row, hidden_row_text
 from pcbench.core.certificate import Certificate, checked_direction
 from pcbench.core.clock import Clock, TimeUp, untimed
 from pcbench.core.errors import BadValue, NotInstalled, Unsupported, describe
@@ -79,11 +80,13 @@ class _Solve:
         self.residual = math.nan
         self.judged = True  # False while `residual` is not the judge's own figure for `x`
         self.certificate: Vector | None = None
+        self.every_row = False
+        self.hidden_row: int | None = None
 
     def drive(
         self, solver: SolverSpec, options: Mapping[str, Any], seed: int
     ) -> tuple[Status, str]:
-        self.x = self.problem.project(self.x)
+        self.x, self.every_row = self.problem.project(self.x), solver.every_row
         if solver.needs:
             with untimed():
                 solver.require(self.problem)
@@ -154,7 +157,10 @@ class _Solve:
         for milestone in self.stop.milestones:
             if residual <= milestone:
                 monitor.milestones.setdefault(milestone, monitor.iterations)
-        return (Status.SOLVED, "") if residual <= tol else None
+        self.hidden_row = None
+        if residual <= tol and self.every_row:
+            self.hidden_row = hidden_row(self.problem, self.stop, self.x, monitor.F(self.x))
+        return (Status.SOLVED, "") if residual <= tol and self.hidden_row is None else None
 
     def _ended(self, ending: object) -> tuple[Status, str]:
         if verdict := self._look(None, due=True):
@@ -164,6 +170,8 @@ class _Solve:
             if self.certificate is not None:
                 return Status.INFEASIBLE, "no solution exists: a Farkas certificate was checked"
             ending = "the solver claimed infeasibility, but its certificate failed the check"
+        if self.hidden_row is not None:
+            ending = hidden_row_text(self.hidden_row)
         return Status.STALLED, ending if isinstance(ending, str) else "stopped at a non-solution"
 
     def result(self, status: Status, message: str, skipped: bool) -> Result:
@@ -173,6 +181,8 @@ class _Solve:
             with suppress(Exception):  # F may be the very thing that failed
                 self.residual = monitor.residual(x)
         seconds = self.clock.elapsed()
+        if status == Status.SOLVED:
+            message = caveat(problem, self.stop, x, monitor.F(x))
         objective = multipliers = None
         if isinstance(problem, QP):
             objective, multipliers = problem.objective(x), problem.multipliers(x)

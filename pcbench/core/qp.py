@@ -1,5 +1,6 @@
 """Convex QPs and LPs as the KKT system of He (1992), §5."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -71,6 +72,11 @@ class QP(LCP):
             np.r_[bounds.upper, y_upper],
             start=start,
         )
+
+    @cached_property
+    def is_convex(self) -> bool:
+        """Without the slack that admits a rounded Hessian."""
+        return nearly_semidefinite(self.P, 1e-9)
 
     def objective(self, u: Vector) -> float:
         """The objective at x or u = (x, y), in the user's own sense."""

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
@@ -69,6 +69,8 @@ class SolverSpec(Spec):
     needs: tuple[str, ...]
     monotone: bool
     max_iterations: int
+    every_row: bool = False
+    """Keep going while a row that the default residual cannot see is plainly wrong."""
 
     def require(self, problem: Problem) -> None:
         for need in self.needs:
@@ -136,6 +138,10 @@ def problem(name: str, *, properties: str = "", source: str = "") -> Callable[[F
         return function
 
     return register
+
+
+def hold_to_every_row(name: str) -> None:
+    SOLVERS[name] = replace(SOLVERS[name], every_row=True)
 
 
 def normal_name(name: str) -> str:

@@ -30,7 +30,7 @@ class Result:
     """Updates of x."""
     seconds: float
     message: str = ""
-    """Why the solve ended, unless it is solved."""
+    """Why the solve ended; if it is solved, any caveat."""
     inner_iterations: int = 0
     f_evals: int = 0
     products: int = 0

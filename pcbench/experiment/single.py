@@ -88,7 +88,7 @@ def _solve(request: Request, tell: Callable[[float | None, int], None]) -> Answe
     )
     tell(None, problem.n)
     summary = f"{request.problem}: {characterise(problem)}"
-    return Answer(summary, solver.name, result, advise(problem, solver, result))
+    return Answer(summary, solver.name, result, advise(problem, solver, result, stop.tol))
 
 
 def _sorted_settings(
@@ -101,7 +101,8 @@ def _sorted_settings(
         prefix, _, name = key.rpartition(".")
         takers = [owner for owner in owners if name in owners[owner] and prefix in ("", owner)]
         if not takers:
-            raise InputError(f"--set: {unknown('key', key, set().union(*owners.values()))}")
+            hint = "" if owners["solver"] else " (this solver has no options; see --solver)"
+            raise InputError(f"--set: {unknown('key', key, set().union(*owners.values()))}{hint}")
         if len(takers) > 1:
             raise InputError(f"--set: write problem.{name} or solver.{name}; both have one")
         given[takers[0]][name] = value

@@ -24,6 +24,9 @@ def record_line(record: Record) -> bytes:
 def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
     """Replace `path` in one step, so that it is never seen half written."""
     draft = path.with_name(path.name + _DRAFT)
+    if path.exists() and not path.is_file():  # a pipe or device, which must not be replaced
+        path.write_bytes(b"".join(chunks))
+        return
     try:
         with draft.open("wb") as file:
             file.writelines(chunks)

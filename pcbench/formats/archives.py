@@ -1,7 +1,7 @@
 """Problems in .npz and .mat files: the keys of an LCP, or the Maros–Mészáros layout of a QP."""
 
-import difflib
 import io
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -20,9 +20,12 @@ from pcbench.formats.text import kind_of, naming, read_bytes
 
 QP_KEYS = ("P", "q", "r", "A", "l", "u")
 # Other variables may share a saved workspace, but ignoring one of these would change the problem.
-_BOUND_NAMES = {
-    **dict.fromkeys(("l", "lb", "lo", "low", "xl", "lower_bound", "lower_bounds"), "lower"),
-    **dict.fromkeys(("u", "ub", "hi", "high", "xu", "upper_bound", "upper_bounds"), "upper"),
+_LOOKS_LIKE = {
+    "lower": re.compile(r"(x_?)?(l|lb|lo|min)|low.*|l_?bound.*|(lb|min)_?x", re.IGNORECASE),
+    "upper": re.compile(
+        r"(x_?)?(u|ub|up|hi|max)|upp?er.*|high|u_?bound.*|(ub|max)_?x", re.IGNORECASE
+    ),
+    "lower and upper": re.compile(r"bounds?|box", re.IGNORECASE),
 }
 
 
@@ -60,10 +63,11 @@ def _load_mat(data: bytes) -> dict[str, Any]:
 
 def _lcp(arrays: dict[str, Any]) -> LCP:
     for key in sorted(arrays.keys() - set(KEYS)):
-        near = difflib.get_close_matches(key.lower(), ("lower", "upper", "start"), n=1, cutoff=0.8)
-        meant = _BOUND_NAMES.get(key.lower(), near[0] if near else None)
-        if meant and meant not in arrays:
-            raise InputError(f"the key {key!r} would be ignored; rename it {meant!r}, or remove it")
+        for meant, pattern in _LOOKS_LIKE.items():
+            if pattern.fullmatch(key) and meant not in arrays:
+                raise InputError(
+                    f"the key {key!r} would be ignored; store it as {meant}, or remove it"
+                )
     given = {key: arrays[key] for key in KEYS if key in arrays}
     for key in ("lower", "upper", "start"):
         if key in given and given[key].shape == (1, 1):  # MATLAB has no scalars

@@ -55,7 +55,7 @@ def parse_csv(text: str, *, vector: bool = False, decimal_comma: bool = False) -
             f"line {rows[0][0]}: ambiguous: {','.join(rows[0][1])!r} is two columns, or one number "
             "with a decimal comma; write one value a line, with decimal points"
         )
-    if not vector and len(rows) == width + 1 and _counts(rows[0][1]):
+    if not vector and len(rows) == width + 1 and rows[0][1] == list(map(str, range(width))):
         values = values[1:]  # the numbered header that pandas writes
     return Table(values, commas or separator == ";")
 

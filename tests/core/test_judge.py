@@ -104,3 +104,10 @@ def test_neither_noise_nor_an_unbounded_objective_is_infeasible():
         claimed(QP(None, [1], [[1], [1]], [1e-3, -np.inf], [np.inf, 0]), [0, 1, -1]) == "infeasible"
     )
     assert claimed(QP(None, [-1]), [1]) == "stalled"
+
+
+def test_solved_comes_with_a_caveat_where_the_measure_is_blind():
+    assert "row 1 is far from holding" in judged(LCP(np.eye(2), [1e10, -1]), [0, 0]).message
+    saddle = QP([[1, 1.00005], [1.00005, 1]], [0, 0], lower=-1, upper=1)
+    assert "slightly indefinite" in judged(saddle, [0, 0]).message
+    assert judged(QP(np.ones((2, 2)), [0, 0]), [0, 0]).message == ""

@@ -55,8 +55,9 @@ def test_pickled_objects_are_never_loaded():
 @pytest.mark.parametrize(
     ("arrays", "cause"),
     [
-        ({"M": M, "q": [1, 1], "ub": [1, 1]}, "rename it 'upper'"),
-        ({"M": M, "q": [1, 1], "Lower": [1, 1]}, "rename it 'lower'"),
+        ({"M": M, "q": [1, 1], "ub": [1, 1]}, "store it as upper"),
+        ({"M": M, "q": [1, 1], "Lower": [1, 1]}, "store it as lower"),
+        ({"M": M, "q": [1, 1], "xmax": [1, 1]}, "store it as upper"),
         ({"A": M, "b": [1, 1]}, "it has A, b"),
         ({"M": M, "q": [1, 1, 1]}, "p.npz: M is 2 × 2 but q has 3"),
     ],

@@ -107,8 +107,12 @@ def test_latex_compiles(run):
         assert "Overfull \\hbox" not in done.stdout or folder == run
 
 
-def test_a_report_never_overwrites_a_run(run):
-    assert "would overwrite" in refused("report", "--out", run / "records.jsonl")
+def test_a_report_never_overwrites_other_work(run):
+    for precious in (run / "records.jsonl", run / "manifest.json", "deep/c.yaml"):
+        assert "would overwrite" in refused("report", "--out", precious)
+    assert "give --format" in refused("report", "--out", "report.pdf")
+    cli("report", "--out", "new/")
+    assert Path("new/verdicts.csv").exists()
 
 
 def test_a_folders_reports_can_be_rebuilt(run):

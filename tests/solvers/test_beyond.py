@@ -134,6 +134,15 @@ def test_a_feasible_problem_without_a_solution_is_neither_solved_nor_infeasible(
     assert pcbench.solve(LCP([[0, 1], [0, 1]], [-1, 1])).status == "stalled"
 
 
+@BOTH
+@pytest.mark.parametrize(("q", "x"), [([1e10, -1], [0, 1]), ([-1e9, -1], [1e9, 1])])
+def test_a_row_too_small_for_the_default_residual_is_solved_all_the_same(solver, q, x):
+    result = pcbench.solve(LCP(np.eye(2), q), solver)
+    assert (result.status, result.message) == ("solved", "")
+    assert result.x == pytest.approx(x, rel=1e-3)
+    assert pcbench.solve(LCP([[1, 0], [0, 0]], q), solver).status != "solved"
+
+
 def test_they_never_call_a_peer():
     program = (
         "import pcbench, sys\n"

@@ -3,6 +3,8 @@
 import math
 from contextlib import closing
 
+import numpy as np
+
 from pcbench.core.arrays import SHORT, Vector
 from pcbench.core.certificate import Certificate
 from pcbench.core.errors import Unsupported
@@ -65,6 +67,8 @@ def _follow(problem: ProblemView, stage: Stage, start: Vector, best: _Best) -> I
             residual = monitor.residual(x) if residual is None else residual
             if math.isnan(residual):
                 break
+            if residual <= monitor.stop.tol and not isinstance(step, Progress):
+                x, residual = _in_the_set(problem, x, residual)
             done += updates
             # A long x costs as much to copy as to update, so it is offered only now and then.
             if problem.n <= SHORT or done % 50 < updates:
@@ -77,3 +81,12 @@ def _follow(problem: ProblemView, stage: Stage, start: Vector, best: _Best) -> I
             if starving or (stage.patience < math.inf and residual > BLOW_UP * least):
                 break
     return None
+
+
+def _in_the_set(problem: ProblemView, x: Vector, residual: float) -> tuple[Vector, float]:
+    """Some methods end a hair outside the set. Prefer the projection if it passes too."""
+    inside = problem.project(x)
+    if np.array_equal(inside, x):
+        return x, residual
+    moved = problem.monitor.residual(inside)
+    return (inside, moved) if moved <= problem.monitor.stop.tol else (x, residual)
