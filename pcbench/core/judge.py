@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from pcbench.core.arrays import EPS, Vector, norm_inf
+from pcbench.core.arrays import EPS, SHORT, Vector, norm_inf
 from pcbench.core.errors import Unsupported
 from pcbench.core.problem import LCP, Problem
 from pcbench.core.qp import QP
@@ -27,7 +27,9 @@ class Measure:
 
     def __call__(self, x: Vector, Fx: Vector) -> float:
         """The measure at x given F(x); NaN if either holds a NaN or an infinity."""
-        if not math.isfinite(x.dot(Fx)) and not (np.isfinite(x).all() and np.isfinite(Fx).all()):
+        # A long dot would wake BLAS's threads, which then spin on the cores the kernels need.
+        quick = x.dot(Fx) if len(x) <= SHORT else np.einsum("i,i", x, Fx)
+        if not math.isfinite(quick) and not (np.isfinite(x).all() and np.isfinite(Fx).all()):
             return math.nan
         return self.of(x, Fx)
 

@@ -74,7 +74,7 @@ def _prefetch(_context: Any, values: Any, index: Any) -> Any:
         word = cgutils.int32_t
         kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [address, word(0), word(3), word(1)])  # to read, keep close, data
+        builder.call(hint, [address, word(0), word(2), word(1)])  # to read, into L2, data
         return context.get_dummy_value()
 
     return numba.void(values, index), generate

@@ -14,11 +14,19 @@ from typing import NamedTuple
 import numpy as np
 
 from pcbench.core.arrays import Vector
-from pcbench.solvers.kernels.jit import BLOCK, clamp, kernel, magnitude_bits, summing_kernel
+from pcbench.solvers.kernels.jit import (
+    BLOCK,
+    clamp,
+    kernel,
+    magnitude_bits,
+    prefetch,
+    summing_kernel,
+)
 from pcbench.solvers.kernels.product import Indices, Operator, block_of, product
 
 PC, HE_1, HE_FIXED_STEP, PROJECTION = range(4)
 NUMERATOR, DENOMINATOR, PHI, PEAK = range(4)  # the columns of State.sums
+BEYOND_CACHE = 300_000  # unknowns; with fewer, asking ahead only costs time
 
 
 class State(NamedTuple):
@@ -84,14 +92,29 @@ def run_stages(
             high = min(low + BLOCK, n)
             u, e, d = s.u[s.pad + low : s.pad + high], s.e[s.pad + low :], s.d[s.pad + low :]
             lower, upper, sums = block_of(s.lower, low), block_of(s.upper, low), s.sums[block]
+            # Between the loops, ask for what the first stages will read a little later.
+            ahead = (front + 2) * BLOCK if n > BEYOND_CACHE else n
+            behind = ahead - s.lag * BLOCK if ahead < n else n
             if stage == 0:
+                _fetch(s.u, s.pad, ahead)
                 _move(s.method, u, e, d, lower, upper, step)
             elif stage == 1:
+                _fetch(s.d, s.pad, ahead)
                 product(M, s.u, s.pad, low, high, block_of(s.q, low), d)
+                _fetch(s.e, s.pad, behind)
                 _residual(s, u, e, d, lower, upper, sums)
             elif s.method != PROJECTION:
+                _fetch(s.q, 0, behind)
                 product(MT, s.e, s.pad, low, high, s.zeros, scratch)
+                _fetch(s.upper, 0, ahead)
                 sums[DENOMINATOR] = _direction(s.method, s.alpha, u, e, d, lower, upper, scratch)
+
+
+@kernel
+def _fetch(values: Vector, pad: int, low: int) -> None:
+    if low >= 0 and low + BLOCK + 2 * pad <= len(values):
+        for i in range(pad + low, pad + low + BLOCK, 8):  # a cache line at a time
+            prefetch(values, i)
 
 
 @kernel

@@ -13,6 +13,7 @@ from typing import Any
 import numba
 
 REVIEW_EVERY = 25  # iterations
+BENEFIT_OF_DOUBT = 1.3  # threads lose to any passing disturbance, and win once it is over
 
 
 def thread_count() -> int:
@@ -31,7 +32,7 @@ class Team:
 
     def run(self, together: Callable[[], None], alone: Callable[[], None]) -> None:
         """Do one iteration in whichever way was faster lately, now and then trying the other."""
-        threaded = self._seconds[True] <= self._seconds[False]
+        threaded = self._seconds[True] <= BENEFIT_OF_DOUBT * self._seconds[False]
         self._iterations += 1
         if self._iterations % REVIEW_EVERY == 0:
             threaded = not threaded
@@ -39,7 +40,7 @@ class Team:
         (together if threaded else alone)()
         spent, before = perf_counter() - started, self._seconds[threaded]
         fresh = not before or self._iterations % REVIEW_EVERY == 0
-        self._seconds[threaded] = spent if fresh else 0.7 * before + 0.3 * min(spent, 3 * before)
+        self._seconds[threaded] = spent if fresh else 0.8 * before + 0.2 * min(spent, 3 * before)
 
     def share(self, work: Callable[..., Any], pieces: Sequence[Any]) -> None:
         """Call `work` on every piece. Whoever is free takes the next, so no thread is waited for
