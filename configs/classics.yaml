@@ -1,7 +1,8 @@
 name: classics
 title: The problem library against the solvers
 description: >
-  Every solver that suits a group runs with its default options. Outside solvers that are not
+  Every solver that suits a group runs, with its default options unless its name says otherwise.
+  Outside solvers that are not
   installed are skipped. For the plots: pcbench report --out classics.html
 
 stop: {tol: 1e-8, max_iterations: 10000, time_limit: 5}
@@ -51,7 +52,8 @@ groups:
       - nash-cournot-5
       - nash-cournot-10
       - billups
-    solvers: [auto, sun-a, sun-b, sun-c, sun-d, newton-fb, tseng, golden-ratio]
+    solvers: [auto, sun-a, sun-b, sun-c, sun-d, newton-fb, tseng, golden-ratio,
+              {name: tseng, growth: 1.2}]
 
   - name: on a simplex
     problems:

@@ -19,10 +19,10 @@ def tseng(
     sigma: Positive = 1.0,
     beta: Fraction = 0.5,
     theta: Fraction = 0.9,
-    growth: Positive | None = 1.2,
+    growth: Positive | None = None,
 ) -> Iterates:
-    """Forward-backward-forward. Each line search starts from the last step times `growth`, or
-    from `sigma` every time if that is null."""
+    """Forward-backward-forward. Each line search starts from `sigma`, as Tseng's does. With
+    `growth`, such as 1.2, it starts from the last step times that, which saves evaluations."""
     step = sigma
     while True:
         Fx = problem.F(x)

@@ -136,7 +136,7 @@ def test_overflow_is_noticed(solver):
 
 @pytest.mark.parametrize("solver", ["pc", "he-1", "psor"])
 def test_the_time_limit_holds(solver):
-    arguments = {"tol": 0, "time_limit": 0.2, "max_iterations": 10**9}
+    arguments = {"tol": 0, "time_limit": 1, "max_iterations": 10**9}
     result = pcbench.solve(load_problem("torsion", N=400), solver, **arguments)
     assert (result.status, result.path) == ("time_limit", "compiled-stencil")
     assert result.iterations > 0

@@ -88,7 +88,7 @@ def _nonlinear(problem: Problem) -> Iterator[Stage]:
     yield Stage("proximal Newton", proximal_newton)
     yield Stage("golden-ratio", golden_ratio, patience=1000)
     yield Stage("newton-fb", newton_fb, most=100, from_best=True)
-    yield Stage("tseng", tseng, patience=1000)
+    yield Stage("tseng", partial(tseng, growth=1.2), patience=1000)
     yield Stage("restarted Newton", restarted_newton)
 
 
@@ -105,4 +105,4 @@ def _any_set(problem: Problem) -> Iterator[Stage]:
 def _first_order(sun: Callable[[ProblemView, Vector], Iterates], name: str) -> Iterator[Stage]:
     yield Stage(name, sun, patience=2000)
     yield Stage("golden-ratio", golden_ratio, patience=10_000, from_best=True)
-    yield Stage("tseng", tseng, patience=10_000, from_best=True)
+    yield Stage("tseng", partial(tseng, growth=1.2), patience=10_000, from_best=True)
