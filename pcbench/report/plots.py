@@ -56,9 +56,10 @@ def _spread_panel(axes: Axes, slots: list[Slot]) -> None:
     for y, slot in enumerate(slots):
         values, printed = slot.ours.values, float(slot.printed or 0)
         if values:
-            low, lower, middle, upper, high = np.percentile(values, [0, 25, 50, 75, 100])
+            low, lower, upper, high = np.percentile(values, [0, 25, 75, 100])
             axes.hlines(y, low, high, color=_SPREAD, linewidth=1.5)
             axes.hlines(y, lower, upper, color=_SPREAD, linewidth=7)
+        if (middle := slot.ours.median) is not None:
             axes.plot(middle, y, "|", color=_HOLDS, markersize=10)
         differs = slot.verdict == Verdict.DIFFERS
         axes.plot(

@@ -1,3 +1,11 @@
+from types import SimpleNamespace
+
+from pcbench.analysis.verdicts import fill_tables
+from pcbench.experiment.table_spec import Table
+
+FAILED = {"status": "max_iterations", "iterations": 50}
+
+
 def record(solver="s", problem="p", **fields):
     """A solved record, with whatever a test changes."""
     identity = {"group": "", "problem": problem, "problem_label": problem, "parameters": {}}
@@ -7,3 +15,13 @@ def record(solver="s", problem="p", **fields):
     return (
         identity | stop | counts | {"status": "solved", "residual": 5e-9, "seconds": 1.0} | fields
     )
+
+
+def slot(printed, quantity, draws):
+    column, row = {"label": "c", "value": quantity}, {"label": "r", "printed": [printed]}
+    table = Table(name="t", columns=[column], rows=[row])
+    fields = [draw if isinstance(draw, dict) else {quantity: draw} for draw in draws]
+    records = [record(draw=i, **own) for i, own in enumerate(fields)]
+    return fill_tables(SimpleNamespace(records=records, config=SimpleNamespace(tables=[table])))[
+        "t"
+    ][0]

@@ -1,23 +1,7 @@
-from types import SimpleNamespace
-
 import pytest
 
-from pcbench.analysis.verdicts import fill_tables
-from pcbench.experiment.table_spec import Table
 from pcbench.report.figures import median_text
-from tests.analysis.records import record
-
-FAILED = {"status": "max_iterations", "iterations": 50}
-
-
-def slot(printed, quantity, draws):
-    column, row = {"label": "c", "value": quantity}, {"label": "r", "printed": [printed]}
-    table = Table(name="t", columns=[column], rows=[row])
-    fields = [draw if isinstance(draw, dict) else {quantity: draw} for draw in draws]
-    records = [record(draw=i, **own) for i, own in enumerate(fields)]
-    return fill_tables(SimpleNamespace(records=records, config=SimpleNamespace(tables=[table])))[
-        "t"
-    ][0]
+from tests.analysis.records import FAILED, slot
 
 
 @pytest.mark.parametrize(

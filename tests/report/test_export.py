@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 from pcbench import shipped
+from pcbench.report.plots import spread_plot
+from tests.analysis.records import FAILED, slot
 from tests.helpers import cli, records_in, refused, snapshot, write
 
 NASTY = r"=1+a|<b>_c_%$x^&#{\\input}[~]é中"
@@ -122,3 +124,12 @@ def test_a_folders_reports_can_be_rebuilt(run):
         (run / name).unlink()
     cli("report", run, "--out", run)
     assert snapshot(run) == before
+
+
+def test_the_plotted_median_counts_failed_draws_as_the_table_does():
+    def medians(draws):
+        (axes,) = spread_plot([slot("8", "iterations", draws)]).axes
+        return [line.get_xdata()[0] for line in axes.lines if line.get_marker() == "|"]
+
+    assert medians([7, 9, FAILED]) == [9]
+    assert medians([7, FAILED, FAILED]) == []
