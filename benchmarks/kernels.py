@@ -3,7 +3,6 @@
 Ours goes through `pcbench.solve`, with its set-up and final judging included.
 """
 
-import os
 import subprocess
 import sys
 from collections.abc import Callable
@@ -14,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 import pcbench
+from pcbench.experiment.worker import usable_cores
 
 TOL = 1e-7
 # A fused iteration reads u, d, e, q and the upper bound, and writes u, d and e.
@@ -79,7 +79,7 @@ def varying_band(N: int) -> pcbench.LCP:
 
 def bandwidth() -> float:
     """Bytes a second of a += b on every core, over arrays far larger than the caches."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 2
+    cores = usable_cores()
     pairs = [(np.ones(30_000_000), np.ones(30_000_000)) for _ in range(cores)]
     with ThreadPoolExecutor(cores) as pool:
 

@@ -41,9 +41,9 @@ def advise(problem: Problem, solver: SolverSpec, result: Result, tol: float) -> 
     other = "" if solver.name == "auto" else " Try --solver auto, which picks a method to suit."
     if status == Status.UNSUPPORTED:
         return f"`pcbench list solvers` shows what each solver needs.{other}"
-    monotone = is_monotone(problem.M) if isinstance(problem, LCP) else None
-    if isinstance(problem, QP):
-        monotone = True  # convexity was checked when it was built
+    monotone = None
+    if isinstance(problem, LCP):  # a QP's convexity was checked when it was built
+        monotone = isinstance(problem, QP) or is_monotone(problem.M)
     if monotone is False and solver.monotone:
         cause = "M is not monotone (M + Mᵀ has a negative eigenvalue)"
         return f"{cause}, and {solver.name} needs that.{other}"

@@ -100,14 +100,14 @@ class _Solve:
         limit = self.stop.max_iterations
         self.monitor.limit = solver.max_iterations if limit is None else limit
         try:
-            return self._follow(iterates, self.monitor.limit)
+            return self._follow(iterates)
         finally:
             if isinstance(iterates, Generator):
                 with suppress(Exception):  # a failed clean-up does not undo the verdict
                     iterates.close()
 
-    def _follow(self, iterates: Iterator[Any], limit: int) -> tuple[Status, str]:
-        monitor, every = self.monitor, self.stop.check_every
+    def _follow(self, iterates: Iterator[Any]) -> tuple[Status, str]:
+        monitor, limit, every = self.monitor, self.monitor.limit, self.stop.check_every
         while monitor.iterations < limit:
             try:
                 step = next(iterates)

@@ -27,7 +27,6 @@ class Box(ConvexSet):
     def __init__(self, lower: ArrayLike, upper: ArrayLike, n: int) -> None:
         self.lower, self.upper = as_bounds("lower", lower, n), as_bounds("upper", upper, n)
         check_bounds("lower", self.lower, "upper", self.upper)
-        self.has_lower = bool(self.lower.max() > -np.inf)
         self.has_upper = bool(self.upper.min() < np.inf)
 
     @property

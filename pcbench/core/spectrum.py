@@ -55,8 +55,16 @@ def nearly_semidefinite(P: Matrix, slack: float) -> bool:
 
 def positive_definite_factor(A: Matrix) -> Any:
     """SuperLU factors of a sparse symmetric A, or None unless every diagonal pivot is positive."""
+    factors = unpivoted_factor(A)
+    if factors is None or not np.array_equal(factors.perm_r, factors.perm_c):
+        return None
+    return factors if factors.U.diagonal().min() > 0 else None
+
+
+def unpivoted_factor(A: Matrix) -> Any:
+    """SuperLU factors that keep to the diagonal and the sparsest order; None if A is singular."""
     try:
-        factors = splu(
+        return splu(
             sparse.csc_array(A),
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=0.0,
@@ -64,5 +72,3 @@ def positive_definite_factor(A: Matrix) -> Any:
         )
     except RuntimeError:
         return None
-    on_diagonal = np.array_equal(factors.perm_r, factors.perm_c)
-    return factors if on_diagonal and factors.U.diagonal().min() > 0 else None

@@ -94,9 +94,9 @@ def _read_records(path: Path) -> tuple[list[Record], int]:
                     if not line.endswith(b"\n"):
                         break  # the write that an interruption cut short
                     raise _damaged(path, f"line {number}: {_first_fault(error)}") from None
-                if job_key(record) in seen:
+                if (key := job_key(record)) in seen:
                     raise _damaged(path, f"line {number} repeats an earlier solve")
-                seen.add(job_key(record))
+                seen.add(key)
                 records.append(record)
             whole_bytes += len(line)
     return records, whole_bytes

@@ -165,8 +165,9 @@ class _Cleaner:
             pair = [_known("column", name, self._columns) for name in (fields[0], other)]
             names = sorted([fields[0], other]) if self._section == "QUADOBJ" else [fields[0], other]
             self._once("the Hessian's entry", ", ".join(names))
-            self._coefficient("the Hessian", _value(text), droppable=True)
-            yield f" {pair[0]} {pair[1]} {_value(text)!r}"
+            value = _value(text)
+            self._coefficient("the Hessian", value, droppable=True)
+            yield f" {pair[0]} {pair[1]} {value!r}"
 
     def _pairs(self, owner: str, fields: list[str]) -> Iterator[tuple[str, float]]:
         for row, text in zip(fields[::2], fields[1::2], strict=True):

@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from pcbench.core.arrays import Matrix, Vector
 from pcbench.core.certificate import Certificate
 from pcbench.core.problem import LCP
 from pcbench.core.qp import QP
+from pcbench.core.spectrum import unpivoted_factor
 from pcbench.core.view import ProblemView
 from pcbench.solvers.farkas import certify
 from pcbench.solvers.linear_algebra import Solve, equilibrate, factor, plus_diagonal, rescaled
@@ -96,14 +96,5 @@ def factor_shifted(M: Matrix, shift: Vector) -> Solve | None:
     positive, so the order that keeps the factors sparsest can be followed without exchanges."""
     if not sparse.issparse(M):
         return factor(plus_diagonal(M, shift))
-    try:
-        factors = splu(
-            sparse.csc_array(plus_diagonal(M, shift)),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0.0,
-            options={"SymmetricMode": True},
-        )
-    except RuntimeError:
-        return None
-    solve: Solve = factors.solve
-    return solve
+    factors = unpivoted_factor(plus_diagonal(M, shift))
+    return None if factors is None else factors.solve

@@ -4,7 +4,6 @@ These are plain threads that sleep when idle. OpenMP's spin instead, which makes
 slower than one thread as soon as another program wants a core.
 """
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from time import perf_counter
@@ -18,9 +17,7 @@ BENEFIT_OF_DOUBT = 1.3  # threads lose to any passing disturbance, and win once 
 
 def thread_count() -> int:
     """NUMBA_NUM_THREADS, which by default is the number of usable cores."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1024
-    given = "NUMBA_NUM_THREADS" in os.environ
-    return int(numba.config.NUMBA_NUM_THREADS if given else min(cores, os.cpu_count() or 1))
+    return int(numba.config.NUMBA_NUM_THREADS)
 
 
 class Team:
