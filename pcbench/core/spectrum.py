@@ -1,12 +1,11 @@
 """Is a matrix positive semidefinite?"""
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, splu
+from scipy.sparse.linalg import LinearOperator
 
 from pcbench.core.arrays import Matrix, largest_entry
+from pcbench.core.elimination import positive_definite_factor
 
 # Beyond these sizes a factorisation could cost more than the solve that asks.
 _LARGEST_DENSE = 3000
@@ -51,24 +50,3 @@ def nearly_semidefinite(P: Matrix, slack: float) -> bool:
     if abs(shifted).sum(axis=1).max() <= 2 + slack:  # diagonally dominant
         return True
     return positive_definite_factor(shifted) is not None
-
-
-def positive_definite_factor(A: Matrix) -> Any:
-    """SuperLU factors of a sparse symmetric A, or None unless every diagonal pivot is positive."""
-    factors = unpivoted_factor(A)
-    if factors is None or not np.array_equal(factors.perm_r, factors.perm_c):
-        return None
-    return factors if factors.U.diagonal().min() > 0 else None
-
-
-def unpivoted_factor(A: Matrix) -> Any:
-    """SuperLU factors that keep to the diagonal and the sparsest order; None if A is singular."""
-    try:
-        return splu(
-            sparse.csc_array(A),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0.0,
-            options={"SymmetricMode": True},
-        )
-    except RuntimeError:
-        return None

@@ -2,15 +2,17 @@
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.linalg import lsmr
 
 from pcbench.core.arrays import Matrix, Vector, norm_inf
 from pcbench.core.certificate import Certificate, admissible, checked_direction
 from pcbench.core.problem import LCP
+from pcbench.solvers.shifted import ShiftedSystems
 
 NEGLIGIBLE = (1e-9, 1e-6, 1e-3)  # shares of the largest entry that are tried as "really zero"
 ROUNDS = 6
-_LARGEST_DENSE = 2_000_000
+FADED = 0.1  # a conflict that sharpening cuts to this share was never near a proof
+_LARGEST_DENSE = 100_000
+_SHIFT = 1e-12
 
 
 def certify(problem: LCP, rough: Vector) -> Certificate | None:
@@ -22,14 +24,17 @@ def certify(problem: LCP, rough: Vector) -> Certificate | None:
     for negligible in NEGLIGIBLE:
         d = np.where(abs(rough) > negligible * norm_inf(rough), rough / norm_inf(rough), 0.0)
         pinned = np.zeros(problem.n, dtype=bool)
+        first_conflict = 0.0
         for _ in range(ROUNDS):
             if checked_direction(problem, Certificate(d)) is not None:
                 return Certificate(d)
             slope = M.T @ d
             best = np.where(slope > 0, problem.upper, problem.lower)
             endless = np.isinf(best)
-            if slope @ np.where(endless, 0.0, best) + problem.q @ d >= 0:
+            conflict = -(slope @ np.where(endless, 0.0, best) + problem.q @ d)
+            if conflict <= FADED * first_conflict:
                 break
+            first_conflict = first_conflict or conflict
             # Mᵀd must not point where the box is endless: make those entries exactly zero.
             pinned |= endless & (slope != 0)
             support = np.flatnonzero(d)
@@ -48,9 +53,14 @@ def _nearest_null_vector(A: Matrix, v: Vector) -> Vector:
     sizes = abs(B).sum(axis=1)
     B = sparse.diags_array(1 / np.where(sizes > 0, sizes, 1.0)) @ B
     kept = np.ones(len(v))
-    for _ in range(2):
-        if B.shape[0] * B.shape[1] <= _LARGEST_DENSE:
+    if B.shape[0] * B.shape[1] <= _LARGEST_DENSE:
+        for _ in range(2):
             kept -= linalg.lstsq(B.toarray(), B @ kept, cond=1e-12, lapack_driver="gelsy")[0]
-        else:
-            kept -= lsmr(B, B @ kept, atol=1e-14, btol=1e-14, maxiter=2000)[0]
+        return v * kept
+    # The least change with B·change = B·kept. The shift allows for dependent rows.
+    saddle = sparse.block_array([[None, -B.T], [B, None]], format="csr")
+    solve = ShiftedSystems(saddle).factor(np.r_[kept, np.full(B.shape[0], _SHIFT)])
+    for _ in range(4):
+        if solve:
+            kept -= solve(np.r_[np.zeros(len(v)), B @ kept])[: len(v)]
     return v * kept

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import splu
 
 from pcbench.core.arrays import Matrix, Vector
-from pcbench.core.spectrum import positive_definite_factor
+from pcbench.core.elimination import positive_definite_factor
 
 Solve: TypeAlias = Callable[[Vector], Vector]
 

@@ -91,6 +91,21 @@ def test_singular_monotone_problems_with_every_kind_of_bound(solver, seed):
     assert pcbench.solve(planted_on_box(seed, 80, symmetric=seed % 2), solver).status == "solved"
 
 
+@BOTH
+@pytest.mark.parametrize("room", [-1, 1])
+def test_a_long_chain_of_rows_is_infeasible_just_when_it_has_no_room(solver, room):
+    n = 600  # each x exceeds the one before by 1, and the last exceeds the first by n − 1 + room
+    chain = sparse.diags_array([-1.0, 1], offsets=[0, 1], shape=(n, n), format="lil")
+    chain[-1, [0, -1]] = [1, -1]
+    lp = QP(np.eye(n), np.zeros(n), chain, np.r_[np.ones(n - 1), 1 - n - room], lower=-np.inf)
+    result = pcbench.solve(lp, solver)
+    if room > 0:
+        assert result.x == pytest.approx(np.arange(n) - (n - 1) / 2, abs=1e-4)
+    else:
+        assert result.status == "infeasible"
+        assert_farkas(lp, result.certificate)
+
+
 def test_pc_adaptive_solves_the_torsion_problem_that_pc_cannot():
     torsion = load_problem("torsion", N=100)
     assert pcbench.solve(torsion, "pc", max_iterations=3000).status == "max_iterations"

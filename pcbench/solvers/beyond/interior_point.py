@@ -6,7 +6,7 @@ from pcbench.core.arrays import Vector, norm_inf
 from pcbench.core.loop import Iterates, Progress
 from pcbench.core.view import ProblemView
 from pcbench.solvers.beyond.polish import polish
-from pcbench.solvers.beyond.scaled import Scaled, factor_shifted
+from pcbench.solvers.beyond.scaled import Scaled
 from pcbench.solvers.linear_algebra import Solve
 
 MOST_STEPS = 120
@@ -51,9 +51,7 @@ class _Path:
 
         # The start: the least-squares compromise between F = 0 and the box, moved inside.
         nearest = scaled.project(np.zeros(scaled.n))
-        solve = factor_shifted(
-            scaled.M, np.where(self._gather(np.ones(self._index.size)), 1.0, 1e-6)
-        )
+        solve = scaled.shifted.factor(np.where(self._gather(np.ones(self._index.size)), 1.0, 1e-6))
         self.u: Vector = nearest - solve(scaled.F(nearest)) if solve else nearest
         s = self._sign * (self.u[self._index] - self._bound)
         z = self._sign * scaled.F(self.u)[self._index]
@@ -71,7 +69,7 @@ class _Path:
         """False if the linear algebra has broken down."""
         scaled, s, z = self._scaled, self._s, self._z
         weights = self._gather(z / s)
-        solve = factor_shifted(scaled.M, weights + SHIFT)
+        solve = scaled.shifted.factor(weights + SHIFT)
         if solve is None:
             return False
         imbalance = scaled.F(self.u) - self._gather(self._sign * z)

@@ -19,7 +19,7 @@ from pcbench.core.loop import Iterates, Progress
 from pcbench.core.registry import solver
 from pcbench.core.view import ProblemView
 from pcbench.solvers.beyond.polish import polish
-from pcbench.solvers.beyond.scaled import Scaled, factor_shifted
+from pcbench.solvers.beyond.scaled import Scaled
 from pcbench.solvers.linear_algebra import Solve
 
 FREE_STEP = 1e3  # how much longer a step is where no bound is in the way
@@ -49,7 +49,7 @@ def pc_adaptive(problem: ProblemView, x: Vector) -> Iterates:
     total, best, best_at = 0, math.inf, 0
     for cycle in count(1):
         A = steps.diagonal()
-        solve = factor_shifted(scaled.M, 1 / A)
+        solve = scaled.shifted.factor(1 / A)
         if solve is None:
             return "A⁻¹ + M is singular, so M is not monotone"
         end = yield from _cycle(

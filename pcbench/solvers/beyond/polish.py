@@ -3,7 +3,7 @@
 import numpy as np
 
 from pcbench.core.arrays import Vector, norm_inf
-from pcbench.solvers.beyond.scaled import Scaled, factor_shifted
+from pcbench.solvers.beyond.scaled import Scaled
 
 SHIFT = 1e-8
 REFINEMENTS = 12
@@ -20,7 +20,7 @@ def polish(scaled: Scaled, u: Vector, steps: Vector | float) -> tuple[Vector, fl
     u = np.where(free, u, scaled.project(trial))
     if free.any():
         scaled.problem.count_inner()
-        solve = factor_shifted(scaled.M[free][:, free], np.full(free.sum(), SHIFT))
+        solve = scaled.shifted.factor(np.full(free.sum(), SHIFT), among=free)
         before = np.inf
         for _ in range(REFINEMENTS):
             F = scaled.F(u)[free]

@@ -1,4 +1,4 @@
-"""A linear problem on a box, equilibrated, and the shifted systems that its methods solve."""
+"""A linear problem on a box, equilibrated."""
 
 from functools import cached_property
 
@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from pcbench.core.arrays import Matrix, Vector
+from pcbench.core.arrays import Vector
 from pcbench.core.certificate import Certificate
 from pcbench.core.problem import LCP
 from pcbench.core.qp import QP
-from pcbench.core.spectrum import unpivoted_factor
 from pcbench.core.view import ProblemView
 from pcbench.solvers.farkas import certify
-from pcbench.solvers.linear_algebra import Solve, equilibrate, factor, plus_diagonal, rescaled
+from pcbench.solvers.linear_algebra import equilibrate, rescaled
+from pcbench.solvers.shifted import ShiftedSystems
 
 DENSE_FROM = 0.15  # share of nonzeros at which dense factors are faster
 ALWAYS_DENSE = 60
@@ -38,6 +38,7 @@ class Scaled:
         self._d = d = equilibrate(M)
         self.M, self.q = rescaled(M, d, d), d * q
         self.lower, self.upper = lower[moving] / d, upper[moving] / d
+        self.shifted = ShiftedSystems(self.M)
 
     def F(self, u: Vector) -> Vector:
         self.problem.monitor.clock.check()
@@ -89,12 +90,3 @@ class Scaled:
         if isinstance(source, QP):
             return np.asarray(np.flatnonzero(self._moving) >= source.variables)
         return np.asarray(self.M.diagonal() == 0)
-
-
-def factor_shifted(M: Matrix, shift: Vector) -> Solve | None:
-    """Solves with M + diag(shift). For a monotone M and a positive shift every diagonal pivot is
-    positive, so the order that keeps the factors sparsest can be followed without exchanges."""
-    if not sparse.issparse(M):
-        return factor(plus_diagonal(M, shift))
-    factors = unpivoted_factor(plus_diagonal(M, shift))
-    return None if factors is None else factors.solve
