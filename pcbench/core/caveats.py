@@ -9,7 +9,7 @@ from pcbench.core.qp import QP
 from pcbench.core.sets import Box
 from pcbench.core.stop import Stop
 
-NOISE = 1e-13  # an entry of q this far below the largest is taken for a rounded zero
+NOISE = 1e-13  # a number this far below the largest of its kind is taken for a rounded zero
 PLAINLY_WRONG = 1e-3  # of a row's own terms, at the default tolerance
 
 
@@ -20,10 +20,14 @@ def hidden_row(problem: Problem, stop: Stop, x: Vector, Fx: Vector) -> int | Non
     share, size = max(PLAINLY_WRONG, 1e5 * stop.tol), abs(problem.q)
     largest = norm_inf(problem.q)
     rows = np.flatnonzero(size < largest * stop.tol / share)
-    rows = rows[size[rows] > NOISE * largest]
+    rows = rows[np.maximum(size[rows], abs(Fx[rows])) > NOISE * largest]
     if not rows.size or isinstance(problem.M, LinearOperator):
         return None
-    terms = size[rows] + abs(problem.M[rows]) @ abs(x)
+    entries = abs(problem.M[rows])
+    terms = size[rows] + entries @ abs(x)
+    # With no q of its own, a row's terms may all be on their way to zero. Give it a unit of x.
+    unit = max(1.0, NOISE * norm_inf(x) / share)
+    terms += np.where(size[rows] > NOISE * largest, 0.0, unit * entries.sum(axis=1))
     room = np.where(Fx[rows] > 0, x[rows] - problem.lower[rows], problem.upper[rows] - x[rows])
     wrong = rows[(abs(Fx[rows]) > share * terms) & (room > stop.tol)]
     return int(wrong[0]) if wrong.size else None

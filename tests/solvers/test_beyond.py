@@ -158,6 +158,21 @@ def test_a_row_too_small_for_the_default_residual_is_solved_all_the_same(solver,
     assert pcbench.solve(LCP([[1, 0], [0, 0]], q), solver).status != "solved"
 
 
+@BOTH
+@pytest.mark.parametrize("stored", [np.array, sparse.csr_array])
+def test_so_is_a_small_row_that_has_no_q_of_its_own(solver, stored):
+    M = stored([[1.0, 0, 0], [0, 2, -1], [0, -1, 2]])
+    result = pcbench.solve(LCP(M, [1e9, 0, 0], lower=[0, 4, 0]), solver)
+    assert (result.status, result.x) == ("solved", pytest.approx([0, 4, 2], abs=0.01))
+
+
+@pytest.mark.parametrize("solver", ["pc", "psor", "pc-adaptive", "auto"])
+def test_rows_in_which_the_solution_dies_away_are_not_called_wrong(solver):
+    M = sparse.diags_array([-1.0, 4, -1], offsets=[-1, 0, 1], shape=(3000, 3000))
+    result = pcbench.solve(LCP(M, -np.eye(1, 3000)), solver)
+    assert (result.status, result.message) == ("solved", "")
+
+
 def test_they_never_call_a_peer():
     program = (
         "import pcbench, sys\n"
