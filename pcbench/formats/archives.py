@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pcbench.core.arrays import as_matrix, as_vector
+from pcbench.core.arrays import as_matrix, as_vector, shape_text
 from pcbench.core.errors import InputError
 from pcbench.core.problem import LCP
 from pcbench.core.qp import QP
-from pcbench.core.sets import as_bounds
+from pcbench.core.sets import as_bounds, check_bounds
 from pcbench.formats.numpy_files import load_npz
 from pcbench.formats.problem_yaml import KEYS
 from pcbench.formats.text import kind_of, naming, read_bytes
@@ -27,6 +27,7 @@ _LOOKS_LIKE = {
     ),
     "lower and upper": re.compile(r"bounds?|box", re.IGNORECASE),
 }
+_OTHER_CONSTRAINTS = ("Aeq", "beq", "A_eq", "b_eq", "A_ub", "b_ub", "b", "G", "h")
 
 
 def read_archive_problem(path: Path) -> LCP:
@@ -61,14 +62,20 @@ def _load_mat(data: bytes) -> dict[str, Any]:
     return {key: value for key, value in loaded.items() if not key.startswith("__")}
 
 
+def _bound_meant(key: str) -> str | None:
+    return next((meant for meant, pattern in _LOOKS_LIKE.items() if pattern.fullmatch(key)), None)
+
+
+def _has_entries(array: Any) -> bool:
+    """MATLAB writes [] for what is not given."""
+    return array is not None and 0 not in array.shape
+
+
 def _lcp(arrays: dict[str, Any]) -> LCP:
     for key in sorted(arrays.keys() - set(KEYS)):
-        for meant, pattern in _LOOKS_LIKE.items():
-            if pattern.fullmatch(key) and meant not in arrays:
-                raise InputError(
-                    f"the key {key!r} would be ignored; store it as {meant}, or remove it"
-                )
-    given = {key: arrays[key] for key in KEYS if key in arrays}
+        if (meant := _bound_meant(key)) and _has_entries(arrays[key]):
+            raise InputError(f"the key {key!r} would be ignored; store it as {meant}, or remove it")
+    given = {key: arrays[key] for key in KEYS if key in ("M", "q") or _has_entries(arrays.get(key))}
     for key in ("lower", "upper", "start"):
         if key in given and given[key].shape == (1, 1):  # MATLAB has no scalars
             given[key] = as_vector(key, given[key], 1, infinite_ok=True)[0]
@@ -76,14 +83,24 @@ def _lcp(arrays: dict[str, Any]) -> LCP:
 
 
 def _qp(arrays: dict[str, Any]) -> QP:
-    for key in sorted(arrays.keys() & {"lb", "ub", "lower", "upper", "Aeq", "beq", "b", "G", "h"}):
-        raise InputError(f"the key {key!r} would be ignored; put all constraints in l ≤ Ax ≤ u")
-    A = sparse.csr_array(as_matrix("A", arrays["A"]))
-    rows, n = A.shape
-    low, high = (as_bounds(key, arrays[key], rows) for key in ("l", "u"))
+    for key in sorted(arrays.keys() - set(QP_KEYS)):
+        if (key in _OTHER_CONSTRAINTS or _bound_meant(key)) and _has_entries(arrays[key]):
+            raise InputError(f"the key {key!r} would be ignored; put all constraints in l ≤ Ax ≤ u")
+    c = as_vector("q", arrays["q"], None)
+    P, n = as_matrix("P", arrays["P"]) if _has_entries(arrays["P"]) else None, c.size
+    A = sparse.csr_array(as_matrix("A", arrays["A"]) if _has_entries(arrays["A"]) else (0, n))
+    for key, matrix in (("P", P), ("A", A)):
+        if matrix is not None and matrix.shape[1] != n:
+            raise InputError(f"{key} is {shape_text(matrix.shape)} but q has {n} entries")
+    rows = A.shape[0]
+    low, high = (
+        as_bounds(key, arrays[key] if _has_entries(arrays[key]) else endless, rows)
+        for key, endless in (("l", -np.inf), ("u", np.inf))
+    )
+    check_bounds("l", low, "u", high)
     # The collection puts the variables' bounds last, as rows of the identity.
     bounds_last = rows >= n and not (A[rows - n :] != sparse.eye_array(n)).nnz
     m = rows - n if bounds_last else rows
     lower, upper = (low[m:], high[m:]) if bounds_last else (-np.inf, np.inf)
-    constant = arrays.get("r", 0.0)
-    return QP(arrays["P"], arrays["q"], A[:m], low[:m], high[:m], lower, upper, constant=constant)
+    constant = as_vector("r", arrays["r"], 1)[0] if _has_entries(arrays.get("r")) else 0.0
+    return QP(P, c, A[:m], low[:m], high[:m], lower, upper, constant=constant)

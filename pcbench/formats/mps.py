@@ -7,32 +7,40 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from pcbench.core.arrays import Matrix
 from pcbench.core.errors import InputError, missing_extra
 from pcbench.core.qp import QP
-from pcbench.formats.mps_cleaner import SMALLEST_ENTRY, cleaned
+from pcbench.formats.mps_cleaner import SMALLEST_ENTRY, Entry, cleaned
 from pcbench.formats.text import naming, read_text
 
 
 def read_mps(path: Path) -> QP:
     text = read_text(path)
     with naming(path):
-        clean, maximize = cleaned(text)
-        model = _highs_model(clean)
+        clean = cleaned(text)
+        model = _highs_model(clean.text)
         lp, hessian = model.lp_, model.hessian_
         n, entries = lp.num_col_, lp.a_matrix_
         A = sparse.csc_array((entries.value_, entries.index_, entries.start_), (lp.num_row_, n))
-        P = None
+        P = sparse.csc_array((n, n))
         if hessian.dim_:
             lower = sparse.csc_array((hessian.value_, hessian.index_, hessian.start_), (n, n))
             P = lower + sparse.tril(lower, -1).T
         return QP(
-            P,
+            _with_entries(P, clean.tiny_in_P),
             lp.col_cost_,
-            A,
+            _with_entries(A, clean.tiny_in_A),
             *map(np.array, (lp.row_lower_, lp.row_upper_, lp.col_lower_, lp.col_upper_)),
             constant=lp.offset_,
-            maximize=maximize,
+            maximize=clean.maximize,
         )
+
+
+def _with_entries(matrix: Matrix, entries: list[Entry]) -> Matrix:
+    if not entries:
+        return matrix
+    rows, columns, values = zip(*entries, strict=True)
+    return matrix + sparse.coo_array((values, (rows, columns)), matrix.shape)
 
 
 def _highs_model(text: str) -> Any:

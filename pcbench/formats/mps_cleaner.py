@@ -5,7 +5,9 @@ field is checked here and every name is replaced; HiGHS then supplies what the s
 """
 
 import math
+import re
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from pcbench.core.errors import InputError
 from pcbench.formats.text import number
@@ -16,16 +18,26 @@ _ORDER = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", *_HESSIANS)
 _VALUED_BOUNDS, _BARE_BOUNDS = ("LO", "UP", "FX"), ("FR", "MI", "PL")
 _SIDES = {"LO": "l", "MI": "l", "UP": "u", "PL": "u", "FX": "lu", "FR": "lu"}
 _NOT_CONTINUOUS = "it has integer variables; only continuous LPs and convex QPs can be solved"
-# HiGHS drops smaller entries. That is harmless beside entries of ordinary size.
-SMALLEST_ENTRY, _ORDINARY = 1e-12, 1e-3
+_ROW_KINDS = ("N", "E", "L", "G")
+_PULP_MAXIMIZES = re.compile(r"\s*\*\s*SENSE:\s*MAX", re.IGNORECASE)  # a comment, on line 1
+SMALLEST_ENTRY = 1e-12  # HiGHS drops entries up to this size
+
+Entry = tuple[int, int, float]
+
+
+class Cleaned(NamedTuple):
+    text: str
+    maximize: bool
+    tiny_in_A: list[Entry]  # left out of the text
+    tiny_in_P: list[Entry]
 
 
 class _LineError(InputError):
     line = 0
 
 
-def cleaned(text: str) -> tuple[str, bool]:
-    """The rewritten file, and whether it maximises. Free format is tried first, then fixed."""
+def cleaned(text: str) -> Cleaned:
+    """Free format is tried first, then fixed."""
     errors = []
     for fields in (str.split, _fixed_fields):
         try:
@@ -47,45 +59,64 @@ def _fixed_fields(line: str) -> list[str]:
 class _Cleaner:
     def __init__(self, fields: Callable[[str], list[str]]) -> None:
         self._fields = fields
-        self._rows: dict[str, str] = {}
-        self._columns: dict[str, str] = {}
+        self._rows: dict[str, int] = {}  # constraints count from 0, and free rows down from −1
+        self._columns: dict[str, int] = {}
         self._free_rows: list[str] = []  # the first is the objective, and the rest are dropped
         self._sections: dict[str, list[str]] = {}
         self._set_names: dict[str, str] = {}
         self._given: set[tuple[str, ...]] = set()
-        self._sizes: dict[str, tuple[float, float]] = {}
+        self._negative_uppers: dict[str, int] = {}  # by column, the line
+        self._tiny_in_A: list[Entry] = []
+        self._tiny_in_P: list[Entry] = []
+        self._line = 0
         self._section, self._maximize = "", False
 
-    def clean(self, text: str) -> tuple[str, bool]:
-        at = 0
+    def clean(self, text: str) -> Cleaned:
+        self._maximize = bool(_PULP_MAXIMIZES.match(text))
         try:
-            for at, line in enumerate(text.split("\n"), 1):  # noqa: B007 - named in the error
-                if line.strip() and not line.startswith("*") and self._read(line.rstrip()):
-                    break
-            else:
-                raise _LineError("the file ends without ENDATA, so it may be cut short")
+            self._read_all(text)
         except _LineError as error:
-            error.line = at
+            error.line = self._line
             raise
         if not self._columns:
             raise InputError("it has no COLUMNS, so no variables")
-        for row, (smallest, largest) in self._sizes.items():
-            if smallest <= SMALLEST_ENTRY and largest < _ORDINARY:
+        for column, line in self._negative_uppers.items():
+            if ("a bound on", column, "l") not in self._given:
                 raise InputError(
-                    f"{row} has entries of 1e-12 or less, which HiGHS drops; rescale it"
+                    f"line {line}: {column!r} has a negative upper bound, and readers disagree on "
+                    "its lower bound then; give it an LO or MI bound"
                 )
         self._sections["ROWS"] += [" N objective"] * (not self._free_rows) + [" N spare"]
         parts = [[name, *self._sections[name]] for name in _ORDER if self._sections.get(name)]
-        return "\n".join(
-            ["NAME", *(line for part in parts for line in part), "ENDATA\n"]
-        ), self._maximize
+        text = "\n".join(["NAME", *(line for part in parts for line in part), "ENDATA\n"])
+        return Cleaned(text, self._maximize, self._tiny_in_A, self._tiny_in_P)
+
+    def _read_all(self, text: str) -> None:
+        ended = False
+        for self._line, line in enumerate(text.split("\n"), 1):
+            if not line.strip() or line.startswith("*"):
+                continue
+            if not ended:
+                ended = self._read(self._without_comment(line))
+            elif (word := line.split()[0].upper()) in _ORDER:
+                raise _LineError(f"{word} comes after ENDATA; move it before, or remove it")
+        if not ended:
+            raise _LineError("the file ends without ENDATA, so it may be cut short")
+
+    def _without_comment(self, line: str) -> str:
+        """From the third field on, a word that begins with $ and names nothing opens a comment."""
+        if "$" in line:
+            for word in list(re.finditer(r"\S+", line))[2:]:
+                if word[0][0] == "$" and word[0] not in self._rows and word[0] not in self._columns:
+                    return line[: word.start()].rstrip()
+        return line.rstrip()
 
     def _read(self, line: str) -> bool:
         """True at the end of the data."""
         words = line.upper().split()
         if self._section == "OBJSENSE" and words[0] in ("MAX", "MAXIMIZE", "MIN", "MINIMIZE"):
             self._maximize = words[0].startswith("MAX")
-        elif not line[0].isspace() and (len(words) <= 2 or words[0] == "NAME" or not self._section):
+        elif not line[0].isspace() and self._is_heading(words):
             return self._begin(words)
         elif self._section in _ORDER:
             if "'MARKER'" in words:
@@ -97,6 +128,12 @@ class _Cleaner:
         else:
             raise _LineError(f"{line.strip()[:40]!r} is in no section")
         return False
+
+    def _is_heading(self, words: list[str]) -> bool:
+        """Free format need not indent its data."""
+        if self._section == "ROWS" and words[0] in _ROW_KINDS:
+            return False
+        return len(words) <= 2 or words[0] == "NAME" or not self._section
 
     def _begin(self, words: list[str]) -> bool:
         name = words[0]
@@ -112,14 +149,15 @@ class _Cleaner:
         return name == "ENDATA"
 
     def _row(self, fields: list[str]) -> Iterator[str]:
-        if len(fields) != 2 or fields[0].upper() not in ("N", "E", "L", "G"):
+        if len(fields) != 2 or fields[0].upper() not in _ROW_KINDS:
             raise _LineError("expected N, E, L or G, and a row's name")
         kind, name = fields[0].upper(), fields[1]
         self._once("the row", name)
-        self._rows[name] = f"r{len(self._rows)}"
         self._free_rows += [name] * (kind == "N")
+        free = len(self._free_rows)
+        self._rows[name] = -free if kind == "N" else len(self._rows) - free
         if name not in self._free_rows[1:]:
-            yield f" {kind} {self._rows[name]}"
+            yield f" {kind} r{self._rows[name]}"
 
     def _column(self, fields: list[str]) -> Iterator[str]:
         if len(fields) not in (3, 5):
@@ -127,11 +165,14 @@ class _Cleaner:
         name = fields[0]
         if name != next(reversed(self._columns), None):
             self._once("the column", name)
-            self._columns[name] = f"c{len(self._columns)}"
-            yield f" {self._columns[name]} spare 1"  # declares it, even if all its rows are dropped
+            self._columns[name] = len(self._columns)
+            yield f" c{self._columns[name]} spare 1"  # declares it, even with all its rows dropped
         for row, value in self._pairs(name, fields[1:]):
-            self._coefficient(f"row {row!r}", value, droppable=row not in self._free_rows)
-            yield f" {self._columns[name]} {self._rows[row]} {value!r}"
+            i, j = self._rows[row], self._columns[name]
+            if abs(_finite(value)) <= SMALLEST_ENTRY and i >= 0:
+                self._tiny_in_A.append((i, j, value))
+            else:
+                yield f" c{j} r{i} {value!r}"
 
     def _side(self, fields: list[str]) -> Iterator[str]:
         if not 2 <= len(fields) <= 5:
@@ -139,8 +180,10 @@ class _Cleaner:
         named = len(fields) % 2
         self._one_set(fields[0] if named else "")
         for row, value in self._pairs(self._section, fields[named:]):
-            if self._section == "RHS" or row not in self._free_rows:
-                yield f" set {self._rows[row]} {value!r}"
+            if row not in self._free_rows:
+                yield f" set r{self._rows[row]} {value!r}"
+            elif self._section == "RHS":  # the objective's constant
+                yield f" set r{self._rows[row]} {_finite(value)!r}"
 
     def _bound(self, fields: list[str]) -> Iterator[str]:
         kind = fields[0].upper()
@@ -156,18 +199,23 @@ class _Cleaner:
         for side in _SIDES[kind]:
             self._once("a bound on", names[-1], side)
         value = repr(_value(fields[-1])) if kind in _VALUED_BOUNDS else ""
-        yield f" {kind} set {_known('column', names[-1], self._columns)} {value}"
+        if kind == "UP" and float(value) < 0:
+            self._negative_uppers[names[-1]] = self._line
+        yield f" {kind} set c{_known('column', names[-1], self._columns)} {value}"
 
     def _hessian(self, fields: list[str]) -> Iterator[str]:
         if len(fields) not in (3, 5):
             raise _LineError("expected two columns and a value")
         for other, text in zip(fields[1::2], fields[2::2], strict=True):
-            pair = [_known("column", name, self._columns) for name in (fields[0], other)]
+            i, j = (_known("column", name, self._columns) for name in (fields[0], other))
             names = sorted([fields[0], other]) if self._section == "QUADOBJ" else [fields[0], other]
             self._once("the Hessian's entry", ", ".join(names))
-            value = _value(text)
-            self._coefficient("the Hessian", value, droppable=True)
-            yield f" {pair[0]} {pair[1]} {value!r}"
+            value = _finite(_value(text))
+            if abs(value) > 2 * SMALLEST_ENTRY:  # HiGHS may halve an entry before it looks
+                yield f" c{i} c{j} {value!r}"
+            else:
+                mirrored = self._section == "QUADOBJ" and i != j
+                self._tiny_in_P += [(i, j, value)] + [(j, i, value)] * mirrored
 
     def _pairs(self, owner: str, fields: list[str]) -> Iterator[tuple[str, float]]:
         for row, text in zip(fields[::2], fields[1::2], strict=True):
@@ -176,13 +224,6 @@ class _Cleaner:
             value = _value(text)
             if row not in self._free_rows[1:]:
                 yield row, value
-
-    def _coefficient(self, owner: str, value: float, droppable: bool) -> None:
-        if abs(value) >= 1e20:
-            raise _LineError(f"the coefficient {value:g} counts as infinite")
-        if value and droppable:
-            smallest, largest = self._sizes.get(owner, (math.inf, 0.0))
-            self._sizes[owner] = min(smallest, abs(value)), max(largest, abs(value))
 
     def _one_set(self, name: str) -> None:
         if self._set_names.setdefault(self._section, name) != name:
@@ -194,7 +235,7 @@ class _Cleaner:
         self._given.add((what, name, *more))
 
 
-def _known(kind: str, name: str, names: dict[str, str]) -> str:
+def _known(kind: str, name: str, names: dict[str, int]) -> int:
     if name not in names:
         raise _LineError(f"the {kind} {name[:40]!r} was never declared")
     return names[name]
@@ -205,3 +246,9 @@ def _value(text: str) -> float:
     if value is None or math.isnan(value):
         raise _LineError(f"{text[:40]!r} is not a number")
     return max(-1e30, min(value, 1e30))
+
+
+def _finite(value: float) -> float:
+    if abs(value) >= 1e20:
+        raise _LineError("a coefficient of 1e20 or more counts as infinite")
+    return value

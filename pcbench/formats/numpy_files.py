@@ -43,6 +43,10 @@ def load_npz(data: bytes) -> dict[str, Any]:
 
 def sparse_from_npz(arrays: dict[str, Any]) -> Matrix:
     """What `scipy.sparse.save_npz` wrote, with its indices checked before any use."""
+    if "format" not in arrays:
+        raise InputError(
+            "it holds no matrix from scipy.sparse.save_npz; save a dense array with numpy.save"
+        )
     try:
         layout, shape = arrays["format"].item(), tuple(arrays["shape"].tolist())
         layout = layout.decode() if isinstance(layout, bytes) else layout

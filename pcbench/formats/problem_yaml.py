@@ -53,6 +53,8 @@ def _is_link(value: Any) -> bool:
 def _inline(document: Document, value: Any, at: Location) -> Any:
     if isinstance(value, list):
         return [_inline(document, item, (*at, i)) for i, item in enumerate(value)]
+    if value is None:
+        raise document.error(at, f"{at[0]} has an empty entry; write .inf or -.inf for no bound")
     parsed = number(value) if isinstance(value, str) else value
     if isinstance(parsed, bool) or not isinstance(parsed, int | float):
         raise document.error(at, f"{at[0]} holds {str(value)[:40]!r}, which is not a number")

@@ -9,6 +9,7 @@ import pcbench
 from pcbench import InputError, load_problem
 
 M = np.array([[4, 1], [0, 3]], np.uint8)
+QP_LAYOUT = {"P": np.eye(2), "q": [-4, 1], "A": np.eye(2), "l": [0, 0], "u": [1, 1]}
 
 
 @pytest.mark.parametrize("name", ["p.npz", "p.mat"])
@@ -40,6 +41,20 @@ def test_the_maros_meszaros_layout():
     assert pcbench.solve(load_problem("free.mat")).x == pytest.approx([-2, 0])
 
 
+@pytest.mark.parametrize(
+    ("arrays", "x"),
+    [
+        ({"M": np.eye(2), "q": [-4, 1], "lower": [], "ub": []}, [4, 0]),
+        (QP_LAYOUT | {"A": [], "l": [], "u": [], "r": []}, [4, -1]),
+        (QP_LAYOUT | {"l": []}, [1, -1]),
+        (QP_LAYOUT | {"P": []}, [1, 0]),
+    ],
+)
+def test_an_empty_matlab_array_is_one_not_given(arrays, x):
+    io.savemat("p.mat", arrays)
+    assert pcbench.solve(load_problem("p.mat")).x == pytest.approx(x)
+
+
 class Trap:
     def __reduce__(self):
         return os.mkdir, ("sprung",)
@@ -58,6 +73,11 @@ def test_pickled_objects_are_never_loaded():
         ({"M": M, "q": [1, 1], "ub": [1, 1]}, "store it as upper"),
         ({"M": M, "q": [1, 1], "Lower": [1, 1]}, "store it as lower"),
         ({"M": M, "q": [1, 1], "xmax": [1, 1]}, "store it as upper"),
+        ({"M": M, "q": [1, 1], "lower": 0, "lb": [1, 1]}, "'lb' would be ignored"),
+        (QP_LAYOUT | {"xl": [1, 1]}, "'xl' would be ignored"),
+        (QP_LAYOUT | {"UB": [1, 1]}, "'UB' would be ignored"),
+        (QP_LAYOUT | {"q": [1, 1, 1]}, "P is 2 × 2 but q has 3"),
+        (QP_LAYOUT | {"l": [0, 2]}, r"l\[1\].* u\[1\]"),
         ({"A": M, "b": [1, 1]}, "it has A, b"),
         ({"M": M, "q": [1, 1, 1]}, "p.npz: M is 2 × 2 but q has 3"),
     ],

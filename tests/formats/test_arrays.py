@@ -106,6 +106,7 @@ def test_every_kind_of_linked_file():
     [
         ("M: [[1]]\nq: [1]\nuper: 2", "line 3: unknown key 'uper'; did you mean 'upper'"),
         ("M: [[1]]", "q is missing"),
+        ("M: [[1]]\nq: [1]\nupper: [null]", "line 3: upper has an empty entry"),
         ("M: [[1]]\nq: [true]", "line 2: q holds 'True'"),
         ("M:\n - [1, 2]\n - [3, x]\nq: [1, 1]", "line 3: M holds 'x'"),
         ("M: [[1]]\nq: [nan]", r"line 2: q\[0\] is nan"),

@@ -15,7 +15,17 @@ def solved(text, name="p.mps"):
     return [*result.x, result.objective]
 
 
-@pytest.mark.parametrize("text", [MPS, MPS.replace("OBJSENSE\n    MAX", "OBJSENSE MAXIMIZE")])
+@pytest.mark.parametrize(
+    "text",
+    [
+        MPS,
+        MPS.replace("OBJSENSE\n    MAX", "OBJSENSE MAXIMIZE"),
+        "*SENSE:Maximize\n" + MPS.replace("OBJSENSE\n    MAX\n", ""),  # as PuLP writes it
+        MPS.replace("\n ", "\n"),
+        MPS.replace("w profit 1", "w profit 1 $ a unit of w").replace("top", "$top"),
+        MPS + "Written on Monday.\n",
+    ],
+)
 def test_ranges_free_and_fixed_variables_a_constant_and_maximisation(text):
     # z = −y − 0.5 at best, so 3(x + y) + 12.5 is maximised with x + y ≤ 4.
     x, y, z, w, idle, objective = solved(text)
@@ -34,6 +44,15 @@ def test_ranges_free_and_fixed_variables_a_constant_and_maximisation(text):
 )
 def test_hessians_and_names_that_are_numbers(text):
     assert solved(text, "p.qps") == pytest.approx([1, 2, -7])
+
+
+def test_the_tiny_entries_that_highs_drops_are_kept():
+    A = load_problem(write("p.mps", MPS.replace("y band -1", "y band -1e-13"))).A
+    assert A.toarray()[:, :2].tolist() == [[1, 1], [1, -1e-13], [0, 1]]
+    for kind, off in [("QUADOBJ", " 1 2 1e-14\n"), ("QMATRIX", " 1 2 1e-14\n 2 1 1e-14\n")]:
+        text = QPS.replace("QUADOBJ\n 1 1 2\n 1 2 1\n", f"{kind}\n 1 1 1e-13\n{off}")
+        P = load_problem(write("p.qps", text)).P
+        assert P.toarray().tolist() == [[1e-13, 1e-14], [1e-14, 2]]
 
 
 def test_a_maximised_qp():
@@ -56,8 +75,9 @@ def test_a_maximised_qp():
         ("ENDATA\n", "", "without ENDATA"),
         ("ENDATA", "SOS\nENDATA", "'SOS' is not part of an LP"),
         ("ENDATA", "QUADOBJ\n x x 1\nENDATA", "not concave"),
-        ("UP bnd idle 0", "UP bnd idle -1", "no value lies between"),
-        ("top 1\n", "top 1e-13\n", "HiGHS drops"),
+        ("UP bnd idle 0", "UP bnd idle -1", "line 29: 'idle' has a negative upper bound"),
+        ("ENDATA", "ENDATA\nNAME more\nQUADOBJ\n x x -1\nENDATA", "QUADOBJ comes after ENDATA"),
+        ("profit -10", "profit -1e31", "line 20: a coefficient of 1e20 or more"),
     ],
 )
 def test_refusals(old, new, cause):
