@@ -6,12 +6,15 @@ import statistics
 from dataclasses import dataclass
 
 from pcbench.core.result import Status
+from pcbench.core.stop import DEFAULT_MAX_ITERATIONS
 from pcbench.experiment.record import Record, answered, by_group, figure
 
 # Shifts keep the easiest problems, whose figures are mostly overhead, from deciding the mean.
 SHIFTS = {"seconds": 0.01, "iterations": 10.0, "evaluations": 10.0}
 # Ratios of costs need a floor: a solve can take no iterations, or less time than can be measured.
 FLOORS = {"seconds": 1e-5, "iterations": 1.0, "evaluations": 1.0}
+EVALUATIONS_PER_ITERATION = 10  # in a failure's penalty; more than a line search usually takes
+ENDLESS_SECONDS = 3600.0  # the penalty where there is no time limit
 
 
 @dataclass(frozen=True)
@@ -62,23 +65,23 @@ def _rank_group(group: str, records: list[Record]) -> Ranking:
 
     means: dict[str, dict[str, float]] = {solver: {} for solver in rows}
     ratios: dict[str, dict[str, list[float]]] = {solver: {} for solver in rows}
-    penalties = {}
+    penalties = _penalties(records)
     for metric, shift in SHIFTS.items():
         costs = {
             solver: [figure(record, metric) if answered(record) else None for record in row]
             for solver, row in rows.items()
             if row and (metric != "evaluations" or _works_through_F(row))
         }
-        worst = max((cost or 0.0 for row in costs.values() for cost in row), default=0.0)
-        limit = max(r["time_limit"] or 0.0 for r in records) if metric == "seconds" else 0.0
-        penalties[metric] = penalty = max(2 * worst, limit, shift)
         floor = FLOORS[metric]
         best = [
             max(min((cost for cost in column if cost is not None), default=0.0), floor)
             for column in zip(*costs.values(), strict=True)
         ]
         for solver, row in costs.items():
-            charged = [penalty if cost is None else cost for cost in row]
+            charged = [
+                max(penalties[metric], figure(record, metric) or 0.0) if cost is None else cost
+                for record, cost in zip(rows[solver], row, strict=True)
+            ]
             means[solver][metric] = shifted_geometric_mean(charged, shift)
             ratios[solver][metric] = sorted(
                 max(cost, floor) / least
@@ -98,6 +101,16 @@ def _rank_group(group: str, records: list[Record]) -> Ranking:
     ]
     standings.sort(key=lambda standing: (-standing.solved, standing.means["seconds"]))
     return Ranking(group, len(common), standings, penalties, skipped, len(every) - len(common))
+
+
+def _penalties(records: list[Record]) -> dict[str, float]:
+    """From the limits alone: a penalty drawn from results would let one solver move its rivals."""
+    iterations = max(record.get("max_iterations", DEFAULT_MAX_ITERATIONS) for record in records)
+    return {
+        "seconds": max(record["time_limit"] or ENDLESS_SECONDS for record in records),
+        "iterations": iterations,
+        "evaluations": EVALUATIONS_PER_ITERATION * iterations,
+    }
 
 
 def _works_through_F(records: list[Record]) -> bool:

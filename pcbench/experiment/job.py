@@ -54,6 +54,8 @@ class Case:
             "tol": self.stop.tol,
             "time_limit": self.stop.time_limit if self.stop.time_limit < math.inf else None,
         }
+        if self.stop.max_iterations is not None:
+            fields["max_iterations"] = self.stop.max_iterations
         return {key: jsonable(value) for key, value in fields.items()}
 
 

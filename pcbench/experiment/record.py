@@ -42,6 +42,7 @@ class Record(TypedDict):
     products: Tally | None
     residual: float | None
     seconds: Annotated[float, Ge(0)]
+    max_iterations: NotRequired[Tally]
     path: NotRequired[str]
     message: NotRequired[str]
     method: NotRequired[str]

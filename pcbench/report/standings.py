@@ -41,7 +41,7 @@ METHOD_NOTE = (
     f"(shift {SHIFTS['seconds']:g} s, {SHIFTS['iterations']:g} iterations, "
     f"{SHIFTS['evaluations']:g} evaluations). An unsupported problem is a failure too, and a "
     "failure counts only against its own solver. F evaluations include other products with M; "
-    "a dash marks a solver that does not work through F. Iterations of different methods "
+    "a dash marks a solver that solved some problem without F. Iterations of different methods "
     "differ in cost."
 )
 _PROFILE_NOTE = (

@@ -12,8 +12,8 @@ def test_means_and_profiles_by_hand():
     a, b = ranking.standings
     assert (a.solver, a.solved, b.solved) == ("a", 2, 1)
     assert a.means["iterations"] == pytest.approx((20 * 80) ** 0.5 - 10)
-    assert ranking.penalties["iterations"] == 140
-    assert b.means["iterations"] == pytest.approx((50 * 150) ** 0.5 - 10)
+    assert ranking.penalties["iterations"] == 100_000
+    assert b.means["iterations"] == pytest.approx((50 * 100_010) ** 0.5 - 10)
     assert [ranking.profile(b, "iterations", factor) for factor in (1, 3.9, 4, 1e9)] == [
         0,
         0,
@@ -24,12 +24,19 @@ def test_means_and_profiles_by_hand():
 
 
 def test_a_failure_counts_against_that_solver_only():
-    (alone,), (with_failures,) = rank(A), rank(A + B)
-    assert alone.standings[0].means == with_failures.standings[0].means
+    def means(records):
+        return {standing.solver: standing.means for standing in rank(records)[0].standings}
+
+    before, after = means(A + B), means([A[0], A[1] | {"status": "stalled"}, *B])
+    assert before["b"] == after["b"] == means(B)["b"]
+    assert all(after["a"][metric] > cost for metric, cost in before["a"].items())
 
 
-def test_a_failure_costs_at_least_the_time_limit():
-    assert rank([record(status="error", seconds=0.0, time_limit=60)])[0].penalties["seconds"] == 60
+def test_a_failure_costs_the_limits_or_what_it_spent():
+    failed = record(status="stalled", time_limit=60, max_iterations=200, f_evals=5000)
+    (ranking,) = rank([failed])
+    assert ranking.penalties == {"seconds": 60, "iterations": 200, "evaluations": 2000}
+    assert list(ranking.standings[0].means.values()) == pytest.approx([60, 200, 5000])
 
 
 def test_skipped_solvers_and_those_that_never_call_F():
