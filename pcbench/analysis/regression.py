@@ -14,6 +14,8 @@ from pcbench.experiment.record import CaseKey, Record, answered, by_case, figure
 # A case that slows by less than this in all is timer noise, whatever the ratio.
 NOTICEABLE_SECONDS = 0.02
 
+_CAPPED = Status.MAX_ITERATIONS
+
 Pairs = list[tuple[Record, Record]]
 
 
@@ -62,6 +64,9 @@ def compare(old_records: list[Record], new_records: list[Record], check: Check) 
             before, after = seconds.get(key[2], (0.0, 0.0))
             spent = _totals(both, "seconds")
             seconds[key[2]] = before + spent[0], after + spent[1]
+        # Equal work on both sides. How far a solve gets within a time limit is up to the machine.
+        if capped := [(a, b) for a, b in pairs if a["status"] == b["status"] == _CAPPED]:
+            changes += [(change, f"unsolved, {text}") for change, text in _accuracy(capped, check)]
         renamed = f" (now {partners[key][2]})" if partners[key] != key else ""
         findings += [Finding(change, key, detail + renamed) for change, detail in changes]
     paired = set(partners.values())
@@ -101,7 +106,9 @@ def _outcomes(pairs: Pairs) -> Iterator[tuple[Change, str]]:
         if old["status"] == new["status"]:
             continue
         move = f"{old['status']} → {'skipped' if new.get('skipped') else new['status']}"
-        if answered(old) or (new["status"] == Status.ERROR and not old.get("skipped")):
+        breaks = new["status"] == Status.ERROR and not old.get("skipped")
+        blows_up = new["status"] == Status.DIVERGED and old["status"] in (_CAPPED, Status.STALLED)
+        if answered(old) or breaks or blows_up:
             moves[Change.WORSE, move] += 1
         elif answered(new):
             moves[Change.BETTER, move] += 1
@@ -110,8 +117,10 @@ def _outcomes(pairs: Pairs) -> Iterator[tuple[Change, str]]:
 
 
 def _counts(pairs: Pairs, check: Check) -> Iterator[tuple[Change, str]]:
-    first, by_solver = pairs[0][0], check.counts_by_solver
-    tolerance = by_solver.get(first["solver_label"], by_solver.get(first["solver"], check.counts))
+    first = pairs[0][0]
+    by_solver = {name.lower(): share for name, share in check.counts_by_solver.items()}
+    label, solver = first["solver_label"].lower(), first["solver"].lower()
+    tolerance = by_solver.get(label, by_solver.get(solver, check.counts))
     outer = _totals(pairs, "iterations")[0]
     details: dict[Change, list[str]] = {}
     for name in ("iterations", "inner_iterations", "evaluations"):

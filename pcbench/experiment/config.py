@@ -63,6 +63,8 @@ class Entry(Model):
     @model_validator(mode="before")
     @classmethod
     def _bare_name(cls, data: Any) -> Any:
+        if not isinstance(data, str | dict | Entry):
+            raise ValueError(f"expected a name, or a mapping like {{name: ...}}; got {data!r:.60}")
         return {"name": data} if isinstance(data, str) else data
 
     @property

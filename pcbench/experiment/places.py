@@ -11,11 +11,12 @@ from pathlib import Path
 
 from pcbench import shipped
 from pcbench.core.errors import InputError
-from pcbench.experiment.store import MANIFEST, PACKED_RECORDS, Run, open_run, read_manifest
+from pcbench.experiment.store import MANIFEST, PACKED_RECORDS, RECORDS, Run, open_run, read_manifest
 from pcbench.experiment.writer import record_line
 
 RUNS = Path("results", "runs")
 BASELINES = Path("results", "baseline")
+_GENERATED = (MANIFEST, RECORDS, PACKED_RECORDS, "report.md", "verdicts.csv", "tables/*.csv")
 
 
 def slug(name: str) -> str:
@@ -73,9 +74,15 @@ def save_baseline(run: Run, write_reports: Callable[[Run], object]) -> Path:
     """Store a copy that is small enough to commit: records packed, and without histories."""
     target = baseline_target(run.config.name)
     draft, former = (target.with_name(f".{target.name}.{stage}") for stage in ("new", "old"))
+    if former.exists() and not target.exists():  # a save was cut off between its two renames
+        former.rename(target)
     for leftover in (draft, former):
         shutil.rmtree(leftover, ignore_errors=True)
     draft.mkdir(parents=True)
+    if target.exists():  # it may hold a user's own notes
+        shutil.copytree(target, draft, symlinks=True, dirs_exist_ok=True)
+        for stale in [file for pattern in _GENERATED for file in draft.glob(pattern)]:
+            stale.unlink()
     shutil.copyfile(run.folder / MANIFEST, draft / MANIFEST)
     lines = []
     for record in run.records:

@@ -51,9 +51,11 @@ def make_plan(loaded: LoadedConfig) -> Plan:
         with reader.blame(("tables", i)):
             _check_table(table, cases, reader)
     solvers = {name for case in cases for name in (case.solver.name, case.solver.label)}
-    for name in config.check.counts_by_solver.keys() - solvers - registry.SOLVERS.keys():
-        with reader.blame(("check", "counts_by_solver", name)):
-            raise InputError(unknown("solver", name, solvers))
+    known = {*map(str.lower, solvers), *registry.SOLVERS}
+    for name in config.check.counts_by_solver:
+        if name.lower() not in known:
+            with reader.blame(("check", "counts_by_solver", name)):
+                raise InputError(unknown("solver", name, solvers))
 
     files = list(dict.fromkeys(files + reader.data_files))
     named = {os.path.relpath(file, loaded.folder): file for file in files}

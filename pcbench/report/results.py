@@ -61,21 +61,27 @@ def results_grid(records: list[Record], brief: bool = False) -> Grid:
 
 
 def fault_blocks(records: list[Record]) -> list[Block]:
-    """Errors and refusals by their message, since the table has no room for it."""
+    """Errors, refusals and stalls by their message, since the table has no room for it."""
+    return [
+        *_messages("Errors and refusals", records, (Status.ERROR, Status.UNSUPPORTED)),
+        *_messages("Why solvers stalled", records, (Status.STALLED,)),
+    ]
+
+
+def _messages(title: str, records: list[Record], statuses: tuple[Status, ...]) -> list[Block]:
     faults: dict[tuple[str, str], list[Record]] = {}
     for record in records:
-        if record["status"] in (Status.ERROR, Status.UNSUPPORTED):
-            faults.setdefault((record["solver_label"], record.get("message", "")), []).append(
-                record
-            )
-    ordered = sorted(faults.items(), key=lambda item: item[1][0]["status"] != Status.ERROR)
+        if record["status"] in statuses:
+            key = record["solver_label"], record.get("message", "")
+            faults.setdefault(key, []).append(record)
+    ordered = sorted(faults.items(), key=lambda item: statuses.index(item[1][0]["status"]))
     lines = []
     for (solver, message), hit in ordered[:_MOST_FAULTS]:
         others = f" and {counted(len(hit) - 1, 'more solve')}" if len(hit) > 1 else ""
         lines.append(f"{solver} on {hit[0]['problem_label']}{others}: {message}")
     if len(ordered) > _MOST_FAULTS:
         lines.append(f"and {len(ordered) - _MOST_FAULTS} more; each record has its message")
-    return [Heading("Errors and refusals"), Bullets(lines)] if lines else []
+    return [Heading(title), Bullets(lines)] if lines else []
 
 
 def _status(draws: list[Record]) -> str:

@@ -2,7 +2,7 @@ import pytest
 
 from pcbench.analysis.regression import compare
 from pcbench.experiment.config import Check
-from tests.analysis.records import record
+from tests.analysis.records import FAILED, record
 
 
 def changes(old, new, **check):
@@ -28,6 +28,10 @@ def changes(old, new, **check):
         ({"status": "stalled"}, {"status": "error"}, ["worse"]),
         ({"status": "stalled"}, {"status": "max_iterations", "iterations": 999}, []),
         ({"status": "stalled"}, {}, ["better"]),
+        (FAILED, {"status": "diverged", "residual": None}, ["worse"]),
+        (FAILED | {"residual": 1e-6}, FAILED | {"residual": 1e-2}, ["worse"]),
+        (FAILED | {"residual": 1e-6}, FAILED | {"residual": 5e-6}, []),
+        ({"status": "time_limit", "residual": 1e-6}, {"status": "time_limit", "residual": 1}, []),
         ({"residual": 1e-16}, {"residual": 9e-9}, []),
         ({}, {"residual": 1e-6, "tol": 1e-5}, ["worse"]),
         ({"error": 1e-6}, {"error": 1e-4}, ["worse"]),
@@ -46,7 +50,7 @@ def test_time_gates_on_request_but_not_on_noise():
 
 
 def test_a_solver_may_have_its_own_tolerance():
-    assert changes([record()], [record(iterations=115)], counts_by_solver={"s": 0.2}) == []
+    assert changes([record()], [record(iterations=115)], counts_by_solver={"S": 0.2}) == []
 
 
 def test_missing_and_new_cases_and_draws():

@@ -16,9 +16,11 @@ from tests.helpers import (
     ALL_SOLVERS,
     COMMAND,
     cli,
+    finish,
     records_in,
     refused,
     snapshot,
+    spawn,
     write,
 )
 
@@ -60,6 +62,23 @@ def test_from_init_to_a_ranking_and_a_baseline():
     cli("compare", expect=1)
     cli("run", "study.yaml", "--save-baseline")
     assert "The environments are the same" in cli("compare").stdout
+
+
+def test_refreshing_a_baseline_keeps_the_users_files_and_drops_stale_tables():
+    config = write("c.yaml", "name: c\nproblems: [lcp6]\nsolvers: [pc, he-1]")
+    cli("run", config, "--save-baseline")
+    notes = write("results/baseline/c/notes/why.md", "precious")
+    ranking = Path("results/baseline/c/tables/ranking.csv")
+    assert ranking.exists()
+    cli("run", config, "--save-baseline", "--set", "solvers=[pc]")
+    assert (notes.read_text(), ranking.exists()) == ("precious", False)
+
+
+def test_a_report_gives_the_reason_that_a_solver_returned():
+    text = "plugins: quits.py\nproblems: [lcp6]\nsolvers: [quits]"
+    body = "def f(problem, x):\n yield x\n return 'bored'"
+    write("quits.py", f"import pcbench\n@pcbench.solver('quits')\n{body}")
+    assert "quits on lcp6: bored" in finish(spawn("run", write("c.yaml", text)))[0]
 
 
 def test_compare_says_what_differs_between_two_runs():
