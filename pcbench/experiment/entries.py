@@ -13,6 +13,7 @@ from pcbench.core.errors import InputError, describe, unknown
 from pcbench.core.problem import Problem
 from pcbench.core.registry import Spec
 from pcbench.experiment.config import Entry, LoadedConfig, ProblemEntry, SolverEntry
+from pcbench.experiment.inputs import fingerprinted
 from pcbench.experiment.job import ProblemCase, SolverCase
 from pcbench.experiment.schema import as_list
 from pcbench.formats.read import files_behind, read_problem
@@ -27,7 +28,6 @@ class EntryReader:
     def __init__(self, loaded: LoadedConfig) -> None:
         self._loaded = loaded
         self.specs: list[Spec] = []
-        self.data_files: list[Path] = []
 
     @contextmanager
     def blame(self, location: Location) -> Iterator[None]:
@@ -86,12 +86,12 @@ class EntryReader:
             path = folder / name
             with self.blame((*at, "file")):
                 built = read_problem(path)  # a bad file is refused before any solve
-                self.data_files += files_behind(path)
+                files = fingerprinted(files_behind(path))
             label = entry.label or entry.name or name
             if len(names) > 1 and label != name:
                 label = f"{label} file={name}"
             cases += [
-                ProblemCase(name, label + suffix, {}, start, str(path))
+                ProblemCase(name, label + suffix, {}, start, files)
                 for start, suffix in self._starts(entry, built, at)
             ]
         return cases

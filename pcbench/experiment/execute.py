@@ -4,6 +4,7 @@ import math
 import random
 import statistics
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
@@ -14,6 +15,7 @@ from pcbench.core import loop
 from pcbench.core.errors import describe
 from pcbench.core.problem import Problem
 from pcbench.core.result import Result, Status
+from pcbench.experiment.inputs import Changed, Inputs, require_unchanged
 from pcbench.experiment.job import Job
 from pcbench.experiment.record import Record, failure
 from pcbench.formats.read import read_problem
@@ -22,16 +24,20 @@ _latest: dict[str, Problem] = {}
 
 
 def execute(
-    job: Job, plugins: list[Path], root: Path | None, tell: Callable[[float | None, int], None]
+    job: Job,
+    plugins: tuple[Inputs, ...],
+    root: Path | None,
+    tell: Callable[[float | None, int], None],
 ) -> Record:
     """`root` is where a cluster worker keeps the run's files; `tell` hears the clock and n."""
-    for plugin in plugins:
-        catalog.load_plugin(relocated(plugin, root))
+    _load_plugins(plugins, root)
     case = job.case
     solver = catalog.find_solver(case.solver.name)
     try:
         problem = _problem(job, root)
         start = problem.start_point(case.problem.start)
+    except Changed:
+        raise
     except (Exception, SystemExit) as error:
         return failure(job, Status.ERROR, f"building the problem failed: {describe(error)}")
     n = getattr(problem, "variables", problem.n)
@@ -60,18 +66,31 @@ def relocated(path: Path, root: Path | None) -> Path:
     return root / path.relative_to(path.anchor) if root else path
 
 
+@cache
+def _load_plugins(plugins: tuple[Inputs, ...], root: Path | None) -> None:
+    for files in plugins:
+        catalog.load_plugin(_as_planned(files, root))
+
+
+def _as_planned(files: Inputs, root: Path | None) -> Path:
+    """The first file. A worker reads them long after the plan did, so they are checked again."""
+    for path, sha256 in files:
+        require_unchanged(relocated(path, root), sha256)
+    return relocated(files[0].path, root)
+
+
 def _problem(job: Job, root: Path | None) -> Problem:
     case = job.case.problem
     parameters = dict(case.parameters)
-    spec = None if case.file else catalog.find_problem(case.name)
+    spec = None if case.files else catalog.find_problem(case.name)
     if spec and "seed" in spec.options:
         parameters["seed"] = job.seed
-    key = repr((case.name, case.file, parameters))
+    key = repr((case.name, case.files, parameters))
     if key not in _latest:
         _latest.clear()  # first, so that two large problems never share the memory
         _seed_global_generators(parameters.get("seed", 0))
         _latest[key] = (
-            spec.build(parameters) if spec else read_problem(relocated(Path(case.file or ""), root))
+            spec.build(parameters) if spec else read_problem(_as_planned(case.files, root))
         )
     return _latest[key]
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from pcbench.core.stop import Stop
+from pcbench.experiment.inputs import Inputs
 
 
 @dataclass(frozen=True)
@@ -17,8 +18,8 @@ class ProblemCase:
     label: str
     parameters: dict[str, Any]
     start: Any = None
-    file: str | None = None
-    """Where the file is on the machine that planned the run."""
+    files: Inputs = ()
+    """For a problem file: where it and its parts are on the machine that planned the run."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """From a config to the list of jobs. Everything that can be refused is refused here."""
 
-import hashlib
 import os
 import sys
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from pcbench.core.errors import InputError, unknown
 from pcbench.core.stop import Stop
 from pcbench.experiment.config import Config, Group, LoadedConfig, StopSettings
 from pcbench.experiment.entries import EntryReader, sweep_size
+from pcbench.experiment.inputs import Inputs, fingerprinted, imported_beside
 from pcbench.experiment.job import Case, Job, seed_for
 from pcbench.experiment.table_spec import Table, select
 from pcbench.formats.yaml_document import Location
@@ -25,7 +25,7 @@ MAX_JOBS = 1_000_000
 class Plan:
     config: Config
     jobs: list[Job]
-    plugins: list[Path]
+    plugins: tuple[Inputs, ...]
     files: list[Path]
     """Every plugin and data file that the jobs read."""
     fingerprints: dict[str, str]
@@ -37,11 +37,11 @@ def make_plan(loaded: LoadedConfig) -> Plan:
     groups = list(_groups(config))
     with reader.blame(()):
         _check_size(sum(_count(config, group) for group, _, _ in groups))
-    plugins = [(loaded.folder / name).resolve() for name in config.plugins]
-    files: list[Path] = []
-    for i, plugin in enumerate(plugins):
+    plugins = []
+    for i, name in enumerate(config.plugins):
+        plugin = (loaded.folder / name).resolve()
         with reader.blame(("plugins", i)):
-            files += catalog.load_plugin(plugin)
+            plugins.append(fingerprinted([*catalog.load_plugin(plugin), *imported_beside(plugin)]))
 
     jobs: list[Job] = []
     for group, problems_at, solvers_at in groups:
@@ -57,14 +57,15 @@ def make_plan(loaded: LoadedConfig) -> Plan:
             with reader.blame(("check", "counts_by_solver", name)):
                 raise InputError(unknown("solver", name, solvers))
 
-    files = list(dict.fromkeys(files + reader.data_files))
-    named = {os.path.relpath(file, loaded.folder): file for file in files}
+    read = [*plugins, *(case.problem.files for case in cases)]
+    hashes = dict(file for inputs in read for file in inputs)
+    named = {os.path.relpath(path, loaded.folder): sha256 for path, sha256 in hashes.items()}
     for spec in reader.specs:
         module = spec.function.__module__
         source = getattr(sys.modules.get(module), "__file__", None)
-        if not spec.is_builtin and source and Path(source).resolve() not in files:
-            named[f"installed {module}"] = Path(source)
-    return Plan(config, jobs, plugins, files, {name: _sha256(file) for name, file in named.items()})
+        if not spec.is_builtin and source and Path(source).resolve() not in hashes:
+            named[f"installed {module}"] = fingerprinted([Path(source)])[0].sha256
+    return Plan(config, jobs, tuple(plugins), list(hashes), named)
 
 
 def _groups(config: Config) -> Iterator[tuple[Group, Location, Location]]:
@@ -178,8 +179,3 @@ def _check_table(table: Table, cases: list[Case], reader: EntryReader) -> None:
         for stop in (cases[i].stop for i in found):
             if column.at is not None and column.at not in (*stop.milestones, stop.tol):
                 raise InputError(f"{cell}: add {column.at:g} to the stop rule's milestones")
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

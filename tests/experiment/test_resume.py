@@ -85,13 +85,31 @@ def test_resume_refuses_changed_inputs(study, name, addition, cause):
     assert snapshot("run") == before
 
 
-def test_resume_sees_a_module_that_a_plugin_imports():
-    write("mine.py", "import my_constants\n")
+@pytest.mark.parametrize("plugin", ["import my_constants", "def later():\n from tools import a"])
+def test_resume_sees_a_module_that_a_plugin_imports(plugin):
+    write("mine.py", plugin)
+    write("tools/a.py", "from my_constants import STEP\n")
     write("my_constants.py", "STEP = 1\n")
     config = write("c.yaml", "plugins: mine.py\nproblems: lcp6\nsolvers: pc")
     finish(spawn("run", config))
     write("my_constants.py", "STEP = 2\n")
     assert "my_constants.py has changed" in finish(spawn("run", config, "--resume"), 2)[1]
+
+
+@pytest.mark.parametrize(("name", "crash"), [("M.csv", False), ("gated.py", True)])
+def test_a_file_that_is_edited_mid_run_is_never_read(study, name, crash):
+    Path("hold").touch()
+    original = Path(name).read_text()
+    with spawn("run", study, "--out", "run", "--jobs", 1) as run:
+        wait_until(lambda: len(calls()) == 6)
+        Path(name).write_text(original + "\n\n")
+        if crash:  # only a new worker loads the plugin again
+            os.kill(int(calls()[-1]), signal.SIGKILL)
+        Path("hold").unlink()
+        assert f"{name} changed during the run" in finish(run, 2)[1]
+    Path(name).write_text(original)
+    cli("run", study, "--out", "run", "--resume")
+    assert stored_count("run") == 20
 
 
 def test_out_never_overwrites(study):
