@@ -95,7 +95,8 @@ def _task(pickled_job: bytes, host_name: str) -> Record:
 
 class ClusterPool:
     def __init__(self, config: Config, address: str, say: Callable[[str], None]) -> None:
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):  # each has a level of its own
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         self._config, self._address = config, address
         self._host_name = f"pcbench-{uuid.uuid4().hex}"
         try:
@@ -142,7 +143,10 @@ class ClusterPool:
                 raise
             except (Exception, CancelledError) as error:
                 # A solve cannot kill a Dask worker, so this is the cluster's fault, not a result.
-                if attempt == ATTEMPTS or self._client.status != "running":
+                if self._client.status != "running":
+                    lost = f"the connection to the scheduler at {self._address} was lost"
+                    raise InputError(f"{lost}; --resume continues the run") from None
+                if attempt == ATTEMPTS:
                     lost = f"the cluster at {self._address} failed ({type(error).__name__})"
                     raise InputError(f"{lost}; --resume continues the run") from None
                 submit(job, attempt + 1)

@@ -22,7 +22,7 @@ def free_address():
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The scheduler's address, and the worker processes."""
+    """The scheduler's address and process, and the worker processes."""
     address, home = free_address(), tmp_path / "cluster"
     home.mkdir()
     local = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -36,7 +36,7 @@ def cluster(tmp_path):
             stack.callback(process.kill)
             return process
 
-        start("scheduler", "--host", address)
+        scheduler = start("scheduler", "--host", address)
         options = [
             "--host",
             "127.0.0.1",
@@ -46,11 +46,11 @@ def cluster(tmp_path):
             "--local-directory",
             home,
         ]
-        yield address, [start("worker", address, *options) for _ in range(2)]
+        yield address, scheduler, [start("worker", address, *options) for _ in range(2)]
 
 
 def test_a_worker_killed_mid_run_changes_no_record(cluster, tmp_path):
-    (address, workers), study = cluster, gated_study(tmp_path)
+    (address, _, workers), study = cluster, gated_study(tmp_path)
     Path("hold").touch()
     with spawn("run", study, "--out", "run", "--scheduler", address) as run:
         wait_until(lambda: len(calls()) > 5)
@@ -76,13 +76,26 @@ def test_a_worker_killed_mid_run_changes_no_record(cluster, tmp_path):
 
 
 def test_crashes_and_hard_limits_are_records_there_too(cluster):
-    address, workers = cluster
+    address, _, workers = cluster
     write("hostile.py", HOSTILE)
     text = "plugins: hostile.py\nproblems: lcp6\nsolvers: [segfaults, stuck, pc]\n"
     text += "stop: {time_limit: 0.5}"
     finish(spawn("run", write("c.yaml", text), "--out", "run", "--scheduler", address))
     assert [record["status"] for record in records_in("run")] == ["error", "time_limit", "solved"]
     assert all(worker.poll() is None for worker in workers)
+
+
+def test_losing_the_scheduler_gets_one_message_and_loses_no_record(cluster, tmp_path):
+    (address, scheduler, _), study = cluster, gated_study(tmp_path)
+    Path("hold").touch()
+    with spawn("run", study, "--out", "run", "--scheduler", address) as run:
+        wait_until(lambda: len(calls()) > 5)
+        scheduler.kill()
+        (line,) = finish(run, 2)[1].splitlines()
+    assert "was lost; --resume" in line
+    Path("hold").unlink()
+    cli("run", study, "--out", "run", "--resume")
+    assert len(records_in("run")) == 20
 
 
 def test_no_scheduler(monkeypatch):
