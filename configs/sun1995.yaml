@@ -4,9 +4,10 @@ description: >
   Each cell is iterations / inner iterations, from the start 0. The paper counts the last pass,
   which only finds the stop test true, so our iterations are shown as updates + 1.
 explanation: >
-  Why a range: s(x) makes the first trial of the line search an exact tie in most iterations, and
-  the last bit of a machine's rounding settles it. So each printed count is one draw. In our draws
-  a fair coin settles each tie; "exact arithmetic" accepts them all, as the paper's ≤ says.
+  Why a range: s(x) makes the first trial of the line search a tie in many iterations (in Example 3,
+  closer than rounding can tell), and the last bit of a machine's rounding settles it. So each
+  printed count is one draw. In our draws a fair coin settles each tie; "exact arithmetic" accepts
+  them all, as the paper's ≤ says.
 
 problems:
   - {name: ahn, label: Example 1, n: [10, 50, 100, 200, 500], stop: {rule: phi-per-n, tol: 1e-14}}

@@ -51,7 +51,7 @@ def zhang(
         dx = solve(-gradient)  # step 1, (39)
         dy = problem.times(dx)
         if np.sqrt(dx @ dx + dy @ dy) <= step_tol:  # §4
-            return f"‖dw‖ ≤ {step_tol:g} at a non-solution, as can happen when M is not P₀"
+            return f"‖dw‖ ≤ {step_tol:g} short of a solution: lower step_tol, or M may not be P₀"
 
         t, reached = 1.0, np.linalg.norm(fischer_burmeister(x + dx, y + dy))
         if not reached <= gamma * size:  # step 2, (19)
