@@ -28,7 +28,7 @@ def elimination_order(A: Matrix) -> Order:
     """
     links = sparse.csr_array(A != 0, dtype=float)
     links = links + links.T
-    dense = np.diff(links.indptr) > 10 * math.sqrt(A.shape[0])
+    dense = _dense_rows(links)
     thin = np.flatnonzero(~dense)
     if thin.size:
         links = links[thin][:, thin]
@@ -39,13 +39,21 @@ def elimination_order(A: Matrix) -> Order:
     return np.concatenate([thin, np.flatnonzero(dense)])
 
 
-class Factors:
-    """The LU factors of A, made from `ordered`, which is A[order][:, order]."""
+def _dense_rows(A: sparse.csr_array) -> NDArray[np.bool_]:
+    return np.asarray(np.diff(A.indptr) > 10 * math.sqrt(A.shape[0]))
 
-    def __init__(self, ordered: Matrix, order: Order) -> None:
+
+class Factors:
+    """The LU factors of A, made from `ordered`, which is A[order][:, order].
+
+    With no order, it is A itself, and SuperLU finds one.
+    """
+
+    def __init__(self, ordered: Matrix, order: Order | None = None) -> None:
         """Raises RuntimeError if A is singular."""
-        self._lu = splu(sparse.csc_array(ordered), permc_spec="NATURAL", **_ON_DIAGONAL)
-        self._order = order
+        ordering = "MMD_AT_PLUS_A" if order is None else "NATURAL"
+        self._lu = splu(sparse.csc_array(ordered), permc_spec=ordering, **_ON_DIAGONAL)
+        self._order = slice(None) if order is None else order
 
     def solve(self, b: Vector) -> Vector:
         x = np.empty(len(b))
@@ -61,9 +69,11 @@ def positive_definite_factor(A: Matrix) -> Factors | None:
     """Factors of a sparse symmetric A, or None if it is not positive definite."""
     if A.diagonal().min() <= 0:
         return None
-    order = elimination_order(A)
+    A = sparse.csr_array(A)
+    # For one factorisation, an order of our own pays only if there are dense rows.
+    order = elimination_order(A) if _dense_rows(A).any() else None
     try:
-        factors = Factors(sparse.csr_array(A)[order][:, order], order)
+        factors = Factors(A if order is None else A[order][:, order], order)
     except RuntimeError:
         return None
     return factors if factors.pivots_are_positive() else None

@@ -38,3 +38,10 @@ def test_a_dense_row_is_eliminated_last():
 def test_only_a_positive_definite_matrix_gets_its_factors(diagonal, definite):
     A = sparse.diags_array([-1, diagonal, -1.0], offsets=[-1, 0, 1], shape=(50, 50))
     assert (positive_definite_factor(A) is not None) == definite
+
+
+@pytest.mark.parametrize("reach", [10, 500])
+def test_positive_definite_factors_solve_with_or_without_a_dense_row(reach):
+    A, b = 30 * np.eye(500), np.arange(500.0)
+    A[7, 8:reach] = A[8:reach, 7] = 1
+    assert A @ positive_definite_factor(sparse.csr_array(A)).solve(b) == pytest.approx(b, abs=1e-9)
